@@ -1,0 +1,26 @@
+namespace StreamVerify.Contracts;
+
+/// <summary>The bounds of a well-formed record.</summary>
+public static class RecordLimits
+{
+    /// <summary>Characters in a station, model, variable, unit, label, tag name or tag value.</summary>
+    public const int NameLength = 200;
+
+    public const int Depth = 16;
+    public const int Leads = 10_000;
+    public const int Members = 1_000;
+    public const int Categories = 64;
+    public const int Levels = 200;
+    public const int Tags = 64;
+    public const int ValuesPerStation = 200_000;
+    public const int ValuesPerRecord = 8_000_000;
+
+    /// <summary>Ten years, in seconds.</summary>
+    public const int LongestLead = 3_660 * 86_400;
+
+    /// <summary>1800-01-01, in epoch seconds.</summary>
+    public const long EarliestTime = -5_364_662_400;
+
+    /// <summary>2200-01-01, in epoch seconds. Epoch milliseconds sent by mistake lie beyond it.</summary>
+    public const long LatestTime = 7_258_118_400;
+}
