@@ -15,6 +15,15 @@ public static class RecordLimits
     public const int ValuesPerStation = 200_000;
     public const int ValuesPerRecord = 8_000_000;
 
+    /// <summary>Records refused in one message, after which the rest of it is refused unread.</summary>
+    public const int RejectionsPerMessage = 100_000;
+
+    /// <summary>The same for JSON syntax errors, which cost far more to find.</summary>
+    public const int SyntaxErrorsPerMessage = 10_000;
+
+    /// <summary>How far from 1 the probabilities of all categories may sum: enough for four of them rounded to whole percent.</summary>
+    public const double CategorySumTolerance = 0.02;
+
     /// <summary>Ten years, in seconds.</summary>
     public const int LongestLead = 3_660 * 86_400;
 
