@@ -1,0 +1,106 @@
+namespace StreamVerify.Scores;
+
+/// <summary>Puts a forecast and its reference on the same terms, so that both are scored on the same questions.</summary>
+internal sealed class CommonCase(ScoreRequest request, SummaryPlan plan)
+{
+    private readonly Event[] events = (plan.Parts >> 32) != 0 ? request.Events : [];
+    private readonly Case subjectCase = new();
+    private readonly Case referenceCase = new();
+    private readonly Forecast subjectCopy = new();
+    private readonly Forecast referenceCopy = new();
+
+    public (Case Subject, Case Reference) Align(Case c, Forecast reference)
+    {
+        subjectCase.Observation = referenceCase.Observation = c.Observation;
+        subjectCase.Climatology = referenceCase.Climatology = c.Climatology;
+        (subjectCase.Forecast, referenceCase.Forecast) = (c.Forecast, reference);
+        if ((plan.Parts & ~Feed.Numbers) == 0)
+        {
+            return (subjectCase, referenceCase);
+        }
+
+        referenceCopy.CopyFrom(reference);
+        referenceCase.Forecast = referenceCopy;
+        var climate = (reference == c.Climatology || reference.Spread.HasValue) && ClimateDistribution.Exists(reference) ? reference : null;
+        if (c.Forecast.Quantiles.Count > 0 && (plan.Parts & Feed.Quantiles) != 0)
+        {
+            ShareLevels(c.Forecast, reference, climate);
+        }
+
+        if (climate is not null)
+        {
+            ExpandClimate(climate);
+        }
+
+        if (reference is { Certain: true, Label: { } label, Categories.Count: 0 })
+        {
+            ExpandLabel(c.Forecast, label);
+        }
+
+        return (subjectCase, referenceCase);
+    }
+
+    private static long? QuantileOf(Forecast reference, int level)
+    {
+        foreach (var quantile in reference.Quantiles)
+        {
+            if (quantile.Level == level)
+            {
+                return quantile.Value;
+            }
+        }
+
+        if (reference.Members.Count == 0)
+        {
+            return reference.Certain ? reference.Value : null;
+        }
+
+        reference.Members.Sort();
+        var members = System.Runtime.InteropServices.CollectionsMarshal.AsSpan(reference.Members);
+        return (long)Math.Round(OrderStatistics.Quantile(members, Probability.ToFraction(level)));
+    }
+
+    private void ShareLevels(Forecast subject, Forecast reference, Forecast? climate)
+    {
+        subjectCopy.CopyFrom(subject);
+        subjectCopy.Quantiles.Clear();
+        referenceCopy.Quantiles.Clear();
+        subjectCase.Forecast = subjectCopy;
+        foreach (var (level, value) in subject.Quantiles)
+        {
+            if ((QuantileOf(reference, level) ?? (climate is null ? null : ClimateDistribution.Quantile(climate, level))) is { } other)
+            {
+                subjectCopy.Quantiles.Add((level, value));
+                referenceCopy.Quantiles.Add((level, other));
+            }
+        }
+    }
+
+    private void ExpandClimate(Forecast climate)
+    {
+        foreach (var @event in events)
+        {
+            referenceCopy.Probabilities.Add((@event, ClimateDistribution.Frequency(climate, @event)!.Value));
+        }
+
+        if ((plan.Parts & (Feed.Members | Feed.Categories)) != 0 && climate.Members.Count == 0)
+        {
+            ClimateDistribution.AddMembers(climate, referenceCopy.Members);
+        }
+    }
+
+    private void ExpandLabel(Forecast subject, string label)
+    {
+        var listed = false;
+        foreach (var category in subject.Categories)
+        {
+            listed |= category.Label == label;
+            referenceCopy.Categories.Add((category.Label, category.Label == label ? Probability.One : 0));
+        }
+
+        if (!listed)
+        {
+            referenceCopy.Categories.Clear();
+        }
+    }
+}
