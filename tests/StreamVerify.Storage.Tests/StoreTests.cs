@@ -253,6 +253,21 @@ public sealed class StoreTests(PostgresServer server) : IClassFixture<PostgresSe
         Assert.EndsWith("is closed.", (await Assert.ThrowsAsync<StoreException>(() => tile.AppendAsync(new(1, [])))).Message);
     }
 
+    [Theory, On(Backend.Sqlite), On(Backend.Postgres)]
+    public async Task A_killed_process_loses_nothing_acknowledged(Backend backend)
+    {
+        using var site = new Site(backend, server);
+        foreach (var count in new[] { 5, 23 })
+        {
+            using var writer = new WriterProcess(site);
+            var acknowledged = Math.Max(writer.AwaitAcknowledged(count), writer.Kill());
+
+            await using var store = site.Open();
+            var tile = store.Claim(0);
+            Assert.InRange(WriterProcess.LastWritten(tile, tile.ReadJournal()), acknowledged, acknowledged + 1);
+        }
+    }
+
     private static string Show(JournalEntry entry) => $"{entry.Sequence}:{Convert.ToHexString(entry.Batch)}";
 
     /// <summary>Holds the writer up on a probe while the writes are queued, and shows that reads go on meanwhile.</summary>

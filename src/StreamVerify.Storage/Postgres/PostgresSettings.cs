@@ -59,6 +59,12 @@ internal static class PostgresSettings
             throw new StoreException($"The PostgreSQL connection names no host. {Forms}");
         }
 
+        // With spaces or commas for semicolons, as libpq has them, the password would become part of a name that is logged.
+        if ($"{settings.Host}{settings.Database}{settings.Username}".Contains('=', StringComparison.Ordinal))
+        {
+            throw new StoreException($"The PostgreSQL connection needs semicolons between its settings. {Forms}");
+        }
+
         // Npgsql's builder claims to contain every key it knows; a plain one holds just those given, under their main names.
         var given = new DbConnectionStringBuilder { ConnectionString = settings.ConnectionString };
         foreach (var (key, value) in Defaults.Where(setting => !given.ContainsKey(setting.Key)))
