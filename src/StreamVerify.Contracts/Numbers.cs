@@ -11,7 +11,7 @@ internal static class Numbers
 
     private static readonly SearchValues<char> NumberLike = SearchValues.Create("0123456789+-−.,eE_'’ \u00A0\u202F");
 
-    private static ReadOnlySpan<double> PowersOfTen => [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
+    private static readonly double[] PowersOfTen = [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
 
     /// <summary>Also reads NaN and infinity in their usual spellings, so that the caller can refuse them by name.</summary>
     public static bool TryParse(ReadOnlySpan<char> text, out double number)
@@ -80,7 +80,7 @@ internal static class Numbers
         // In this range each product below is exact. Formatting and parsing gives the same answer ten times more slowly.
         if (MathF.Abs(number) is >= 1e-3f and < 1e7f)
         {
-            foreach (var power in PowersOfTen[..13])
+            foreach (var power in PowersOfTen.AsSpan(0, 13))
             {
                 var scaled = number * power;
                 var rounded = Math.Round(scaled);

@@ -90,6 +90,8 @@ internal sealed class Draft
     /// <summary>The nodes added next belong to this field.</summary>
     public void Begin(Field field) => _starts[(int)field] = _count;
 
+    public void ForgetIfNull(Field field) => _starts[(int)field] = Has(field) ? StartOf(field) : 0;
+
     /// <summary>The next two nodes are a tag's name and value.</summary>
     public void BeginTag()
     {

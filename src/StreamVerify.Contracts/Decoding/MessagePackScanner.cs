@@ -43,9 +43,10 @@ internal sealed class MessagePackScanner(RecordAssembler assembler, UnknownField
             {
                 return start;
             }
-            catch (Exception fault) when (fault is EndOfStreamException or MessagePackSerializationException or OverflowException)
+            catch (Exception fault)
+                when (fault is EndOfStreamException or MessagePackSerializationException or OverflowException or ArgumentOutOfRangeException)
             {
-                // Nothing marks where the next record starts.
+                // The last two are the library's answer to a length of 2 GiB or more. Nothing marks where the next record starts.
                 var cause = fault is EndOfStreamException ? "is cut short" : "is damaged";
                 RejectRest(RefusalCodes.Malformed, $"the MessagePack {cause}; send it again whole", piece.Length, null);
                 _isLost = true;

@@ -6,6 +6,7 @@ namespace StreamVerify.Contracts.Decoding;
 internal sealed class RecordAssembler
 {
     private static readonly Field[] ForecastOnly = [Field.Issued, Field.Lead, Field.Model, Field.Member, Field.Members, Field.Quantiles];
+    private static readonly int[] NoLead = [0];
 
     private readonly Draft _draft = new();
     private readonly FieldReader _read;
@@ -88,8 +89,6 @@ internal sealed class RecordAssembler
         _draft.Trim();
         _payload.Trim();
     }
-
-    private static ReadOnlySpan<int> NoLead => [0];
 
     private bool IsOfKind(RecordKind kind)
     {

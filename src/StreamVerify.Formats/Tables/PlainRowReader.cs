@@ -1,0 +1,108 @@
+using System.Runtime.CompilerServices;
+using StreamVerify.Contracts;
+using StreamVerify.Contracts.Decoding;
+
+namespace StreamVerify.Formats.Tables;
+
+/// <summary>
+/// The fast way through the commonest rows: an observation, a single forecast or a member, with a number for its value. It never
+/// refuses a row. What it declines goes to the <see cref="RecordAssembler"/>, which has the rules and the messages.
+/// </summary>
+internal sealed class PlainRowReader
+{
+    private readonly CsvTable _table;
+    private readonly NamePool _names;
+    private readonly bool _isForecast;
+    private readonly int _model;
+    private readonly int _variable;
+    private readonly int _station;
+    private readonly int _time;
+    private readonly int _lead;
+    private readonly int _member;
+    private readonly int _value;
+    private readonly int _unit;
+    private readonly int _revision;
+    private readonly int[] _others;
+    private readonly char[] _timeText = new char[40];
+    private int _timeLength = -1;
+    private Row _row;
+
+    public PlainRowReader(CsvTable table, Columns columns, RecordKind kind, NamePool names)
+    {
+        (_table, _names, _isForecast) = (table, names, kind == RecordKind.Forecast);
+        (_variable, _station, _value) = (columns.IndexOf(Field.Variable), columns.IndexOf(Field.Station), columns.IndexOf(Field.Value));
+        (_unit, _revision) = (columns.IndexOf(Field.Unit), columns.IndexOf(Field.Revision));
+        (_model, _time, _lead, _member) = _isForecast
+            ? (columns.IndexOf(Field.Model), columns.IndexOf(Field.Issued), columns.IndexOf(Field.Lead), columns.IndexOf(Field.Member))
+            : (-1, columns.IndexOf(Field.Time), -1, -1);
+        _others = [.. columns.Known.Except([_model, _variable, _station, _time, _lead, _member, _value, _unit, _revision])];
+
+        // An empty error_sd is not nothing: it withdraws an earlier one.
+        IsUsable = _value >= 0 && (_isForecast ? _lead >= 0 : kind == RecordKind.Observation && columns.IndexOf(Field.ErrorSd) < 0);
+    }
+
+    public ref readonly Row Row => ref _row;
+
+    private bool IsUsable { get; }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public bool TryRead()
+    {
+        if (!IsUsable || !Numbers.TryParse(_table[_value], out _row.Value) || !double.IsFinite(_row.Value)
+            || !ReadName(_station, ref _row.Station!) || !ReadName(_variable, ref _row.Variable!) || !ReadTime()
+            || (_isForecast && !(ReadName(_model, ref _row.Model) && ReadLead()))
+            || (_member >= 0 && !ReadMember()) || (_unit >= 0 && !ReadName(_unit, ref _row.Unit)) || (_revision >= 0 && !ReadRevision()))
+        {
+            return false;
+        }
+
+        foreach (var column in _others)
+        {
+            if (!CsvTable.IsNull(_table[column]))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool ReadName(int column, ref string? name)
+    {
+        var cell = _table[column];
+        return (name is not null && cell.SequenceEqual(name)) || (name = CsvTable.IsNull(cell) ? null : _names.Find(cell)) is not null;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool ReadTime()
+    {
+        var cell = _table[_time];
+        if (cell.Length == _timeLength && cell.SequenceEqual(_timeText.AsSpan(0, _timeLength)))
+        {
+            return true;
+        }
+
+        _timeLength = Times.TryParse(cell, out _row.Time, out _) && cell.TryCopyTo(_timeText) ? cell.Length : -1;
+        return _timeLength >= 0;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool ReadLead() => Numbers.TryParsePlain(_table[_lead], out var hours)
+        && Leads.TryFromSeconds(hours * 3600, out _row.Lead, out _) && Times.IsWithinLimits(_row.Time + _row.Lead);
+
+    private bool ReadMember()
+    {
+        var cell = _table[_member];
+        var isMember = Numbers.TryParsePlain(cell, out var member) && member is >= 0 and < RecordLimits.Members && member == (int)member;
+        _row.Slot = isMember ? Slot.Member((int)member) : Slot.Value;
+        return isMember || CsvTable.IsNull(cell);
+    }
+
+    private bool ReadRevision()
+    {
+        var isNumber = Numbers.TryParsePlain(_table[_revision], out var revision);
+        _row.Revision = (long)revision;
+        return isNumber && revision == _row.Revision;
+    }
+}
