@@ -38,6 +38,7 @@ public sealed class TestBroker : IDisposable
         }
 
         MockCluster.SetInitialRebalanceDelay(_cluster, 0);
+        MockCluster.SetController(_cluster, OnlyBroker);
         Brokers = Marshal.PtrToStringUTF8(MockCluster.Bootstraps(_cluster))!;
     }
 
@@ -89,6 +90,9 @@ public sealed class TestBroker : IDisposable
 
     /// <summary>Has the mock answer the next requests of a Kafka API (0 is Produce, 11 JoinGroup) with these errors.</summary>
     public void FailRequests(short apiKey, params ErrorCode[] errors) => MockCluster.PushErrors(Cluster, apiKey, (nuint)errors.Length, errors);
+
+    /// <summary>Has the mock name no controller, as it does when other programs start it.</summary>
+    public void RemoveController() => MockCluster.SetController(Cluster, -1);
 
     /// <summary>Has the mock drop and refuse connections. It keeps its data.</summary>
     public void SetDown() => Check(MockCluster.SetDown(Cluster, OnlyBroker));

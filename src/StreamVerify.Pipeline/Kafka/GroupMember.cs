@@ -57,7 +57,7 @@ internal sealed class GroupMember : IDisposable
         _positions = new StoredPositions(context.Store, context.Health);
         _errors = new ReadErrors(context.Settings, context.Health);
         _consumer = new ConsumerBuilder<byte[]?, byte[]?>(ClientProperties.ForConsumer(context.Settings))
-            .SetLogHandler((_, log) => context.Health.LogDetail(ClientProperties.Redact(log.Message, context.Settings.Properties)))
+            .SetLogHandler((_, log) => context.Health.LogDetail(log.Message))
             .SetErrorHandler((_, error) => _fatal = error.IsFatal ? error : _fatal)
             .SetPartitionsAssignedHandler((_, partitions) => _leaving ? [] : Place(partitions))
             .SetPartitionsRevokedHandler((_, _) => Release(DrainTimeout))

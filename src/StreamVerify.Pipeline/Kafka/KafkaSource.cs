@@ -26,7 +26,7 @@ public sealed class KafkaSource
         _settings = settings.Checked();
         _ingest = ingest;
         _store = store;
-        _health = new SourceHealth(logger);
+        _health = new SourceHealth(settings, logger);
         _watch = new TopicWatch(settings, _health);
         _totals = Array.ConvertAll(Enum.GetValues<RecordKind>(), kind => new TopicTotals(settings.Topics.Of(kind)));
         _progress = new KafkaStatus { Topics = Array.ConvertAll(_totals, totals => totals.Snapshot()) };
@@ -56,8 +56,6 @@ public sealed class KafkaSource
     {
         using var letters = new DeadLetterSender(_settings, _health);
         var context = new SourceContext(_settings, _ingest, _store, _health, letters, _totals, progress => _progress = progress);
-
-        // Not awaited at the end: it may be waiting on a broker that is down, and holds nothing that needs saving.
         var watching = OnOwnThread(() => _watch.Run(cancellation));
         while (!cancellation.IsCancellationRequested)
         {
@@ -75,6 +73,9 @@ public sealed class KafkaSource
                 cancellation.WaitHandle.WaitOne(20);
             }
         }
+
+        // The watch may be waiting on a broker that is down, and holds nothing that needs saving.
+        Task.WaitAny([watching], TimeSpan.FromMilliseconds(500));
     }
 
     // Changed topics and unforeseen failures have one cure: a new consumer that starts from the stored positions.

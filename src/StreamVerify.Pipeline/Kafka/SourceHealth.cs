@@ -3,7 +3,7 @@ using Microsoft.Extensions.Logging;
 namespace StreamVerify.Pipeline.Kafka;
 
 /// <summary>A source's faults and warnings by subject. Each is logged once as it starts, and a fault once more as it ends.</summary>
-internal sealed partial class SourceHealth(ILogger logger)
+internal sealed partial class SourceHealth(KafkaSettings settings, ILogger logger)
 {
     private const int MostWarnings = 100;
 
@@ -62,8 +62,17 @@ internal sealed partial class SourceHealth(ILogger logger)
         }
     }
 
+    public void LogDetail(string detail)
+    {
+        if (logger.IsEnabled(LogLevel.Debug))
+        {
+            var redacted = ClientProperties.Redact(detail, settings.Properties);
+            LogDebug(redacted);
+        }
+    }
+
     [LoggerMessage(Level = LogLevel.Debug, Message = "librdkafka: {Detail}")]
-    public partial void LogDetail(string detail);
+    private partial void LogDebug(string detail);
 
     [LoggerMessage(Level = LogLevel.Information, Message = "Reading {Count} Kafka partitions.")]
     public partial void LogAssignment(int count);

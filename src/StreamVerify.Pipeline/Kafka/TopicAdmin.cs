@@ -11,6 +11,8 @@ internal sealed record TopicState(int Partitions, string? Problem = null);
 /// <summary>Finds and creates topics. Its calls block, and throw <see cref="KafkaSetupException"/> if no broker answers.</summary>
 internal sealed class TopicAdmin : IDisposable
 {
+    private const int NoControllerMilliseconds = 30_000;
+
     private static readonly TimeSpan ControllerTimeout = TimeSpan.FromSeconds(3);
     private static readonly TimeSpan CreateTimeout = TimeSpan.FromSeconds(10);
 
@@ -18,6 +20,7 @@ internal sealed class TopicAdmin : IDisposable
     private readonly TimeSpan _timeout;
     private readonly IAdminClient _client;
     private volatile string? _lastError;
+    private long _noControllerUntil;
 
     public TopicAdmin(KafkaSettings settings, TimeSpan timeout)
     {
@@ -59,7 +62,7 @@ internal sealed class TopicAdmin : IDisposable
         try
         {
             var options = new DescribeTopicsOptions { RequestTimeout = ControllerTimeout };
-            described = topics.Count == 0
+            described = topics.Count == 0 || !HasController()
                 ? []
                 : _client.DescribeTopicsAsync(TopicCollection.OfTopicNames(topics), options).GetAwaiter().GetResult().TopicDescriptions;
         }
@@ -102,9 +105,46 @@ internal sealed class TopicAdmin : IDisposable
         }
     }
 
+    // Administration goes through the controller. librdkafka's mock names none, and every such request would wait in vain.
+    private bool HasController()
+    {
+        if (Environment.TickCount64 < _noControllerUntil)
+        {
+            return false;
+        }
+
+        try
+        {
+            _client.DescribeClusterAsync(new DescribeClusterOptions { RequestTimeout = ControllerTimeout }).GetAwaiter().GetResult();
+        }
+        catch (KafkaException error)
+        {
+            if (error.Error.Reason.Contains("waiting for controller", StringComparison.Ordinal))
+            {
+                _noControllerUntil = Environment.TickCount64 + NoControllerMilliseconds;
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    // A broker without CreateTopics may still create a topic that it is asked about.
+    private string? LeaveCreationToBroker(string topic)
+    {
+        using var asking = Connect(letBrokerCreateTopics: true);
+        var created = Describe(asking, topic).Error.Code is ErrorCode.NoError or ErrorCode.LeaderNotAvailable;
+        return created ? null : "the brokers take no CreateTopics request";
+    }
+
     /// <summary>Returns why the topic was not created, or null.</summary>
     private string? Create(string topic)
     {
+        if (!HasController())
+        {
+            return LeaveCreationToBroker(topic);
+        }
+
         var specification = new TopicSpecification
         {
             Name = topic,
@@ -125,9 +165,7 @@ internal sealed class TopicAdmin : IDisposable
         }
         catch (KafkaException error) when (error.Error.Code == ErrorCode.Local_UnsupportedFeature)
         {
-            // A broker without CreateTopics may still create a topic that it is asked about.
-            using var asking = Connect(letBrokerCreateTopics: true);
-            return Describe(asking, topic).Error.Code is ErrorCode.NoError or ErrorCode.LeaderNotAvailable ? null : error.Error.Reason;
+            return LeaveCreationToBroker(topic);
         }
         catch (KafkaException error)
         {

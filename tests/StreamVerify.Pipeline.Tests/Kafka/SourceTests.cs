@@ -75,6 +75,7 @@ public class SourceTests
         var slow = new TaskCompletionSource();
         rig.Ingest.Gate = flush => flush == 2 ? slow.Task : Task.CompletedTask;
         var source = rig.Start();
+        await rig.UntilAsync(() => source.Status.Lag == 0);
         for (var value = 0; value < 3; value++)
         {
             await rig.ObserveAsync(value, 1);

@@ -26,10 +26,16 @@ public class TopicTests
         Assert.Single(rig.Errors);
     }
 
-    [Fact]
-    public async Task A_broker_without_CreateTopics_is_left_to_create_them_itself()
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public async Task A_broker_without_CreateTopics_is_left_to_create_them_itself(bool hasController)
     {
         await using var rig = new KafkaRig(alwaysMock: true, without: ["observations", "dead-letters", "alerts"]);
+        if (!hasController)
+        {
+            rig.Broker.RemoveController();
+        }
 
         var source = rig.Start();
         await rig.UntilAsync(() => source.Status.Partitions.Any(each => each.Topic == rig.Topics.Observations));
