@@ -5,7 +5,9 @@ namespace StreamVerify.Contracts;
 /// <summary>Lead times, as whole seconds.</summary>
 public static class Leads
 {
-    /// <summary>Reads hours (<c>6</c>, <c>1.5</c>), <c>90m</c>, <c>2d</c>, <c>1h30m</c> or an ISO 8601 duration, to the nearest second.</summary>
+    /// <summary>
+    /// Reads hours (<c>6</c>, <c>1.5</c>), <c>90m</c>, <c>2d</c>, <c>1h30m</c> or an ISO 8601 duration, to the nearest second.
+    /// </summary>
     public static bool TryParse(ReadOnlySpan<char> text, out int seconds, [NotNullWhen(false)] out string? reason)
     {
         text = text.Trim();

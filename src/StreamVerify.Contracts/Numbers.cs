@@ -1,5 +1,7 @@
 using System.Buffers;
 using System.Globalization;
+using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace StreamVerify.Contracts;
 
@@ -26,39 +28,43 @@ internal static class Numbers
         return unsigned is "∞" || unsigned.Equals("inf", StringComparison.OrdinalIgnoreCase);
     }
 
-    /// <summary>Reads a short decimal such as <c>-3.25</c> from characters or UTF-8, and declines anything else.</summary>
-    public static bool TryParsePlain<T>(ReadOnlySpan<T> text, out double number)
-        where T : System.Numerics.IBinaryInteger<T>
-    {
-        number = 0;
-        var negative = !text.IsEmpty && int.CreateTruncating(text[0]) == '-';
-        text = negative ? text[1..] : text;
-        var (digits, point) = (0L, -1);
-        if (text.Length > ExactDigits)
-        {
-            return false;
-        }
+    /// <summary>Reads a short decimal such as <c>-3.25</c>, and declines anything else.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool TryParsePlain(ReadOnlySpan<char> text, out double number) =>
+        ReadPlain(text, out number) == text.Length && !text.IsEmpty;
 
-        for (var i = 0; i < text.Length; i++)
+    /// <summary>Reads the short decimal that characters or UTF-8 start with, and returns its length: 0 if there is none.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int ReadPlain<T>(ReadOnlySpan<T> text, out double number)
+        where T : IBinaryInteger<T>
+    {
+        var first = !text.IsEmpty && int.CreateTruncating(text[0]) == '-' ? 1 : 0;
+        var (digits, point, end) = (0L, -1, first);
+        for (; end < text.Length; end++)
         {
-            var digit = int.CreateTruncating(text[i]) - '0';
+            var digit = int.CreateTruncating(text[end]) - '0';
             if ((uint)digit <= 9)
             {
                 digits = (digits * 10) + digit;
             }
             else if (digit == '.' - '0' && point < 0)
             {
-                point = i;
+                point = end;
             }
             else
             {
-                return false;
+                break;
             }
         }
 
-        var magnitude = point < 0 ? digits : digits / PowersOfTen[text.Length - 1 - point];
-        number = negative ? -magnitude : magnitude;
-        return text.Length > (point < 0 ? 0 : 1);
+        if (end - first - (point < 0 ? 0 : 1) is 0 or > ExactDigits)
+        {
+            number = 0;
+            return 0;
+        }
+
+        number = (point < 0 ? digits : digits / PowersOfTen[end - 1 - point]) * (1 - (2 * first));
+        return end;
     }
 
     /// <summary>Whether text that does not parse was still meant as a number. Classes such as <c>0-5</c> and <c>10+</c> were not.</summary>

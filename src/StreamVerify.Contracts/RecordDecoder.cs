@@ -45,7 +45,9 @@ public sealed class RecordDecoder
         return new DecodeResult((int)scanner.Accepted, scanner.Rejections.ToArray());
     }
 
-    /// <summary>How often each unknown field was ignored since the last call. Names beyond the first hundred count as <c>(other)</c>.</summary>
+    /// <summary>
+    /// How often each unknown field was ignored since the last call. Names beyond the first hundred count as <c>(other)</c>.
+    /// </summary>
     public IReadOnlyDictionary<string, long> TakeUnknownFields() => _unknown.Take();
 
     internal MessageScanner Start(byte first, RecordKind kind, IRecordSink sink, bool isFile)

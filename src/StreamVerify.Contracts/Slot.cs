@@ -17,7 +17,9 @@ public enum SlotKind : byte
 
 /// <summary>The last part of a value's identity: its member, threshold, category or level.</summary>
 /// <param name="Kind">Which of the other fields apply.</param>
-/// <param name="Number">The member number, the threshold's value, the quantile level, or a category's position in its record (-1 in a table row).</param>
+/// <param name="Number">
+/// The member number, the threshold's value, the quantile level, or a category's position in its record (-1 in a table row).
+/// </param>
 /// <param name="Comparison">The threshold's comparison.</param>
 /// <param name="Label">The category.</param>
 public readonly record struct Slot(SlotKind Kind, double Number = 0, ThresholdComparison Comparison = default, string? Label = null)

@@ -24,7 +24,8 @@ public readonly record struct Threshold(ThresholdComparison Comparison, double V
         var comparison = ThresholdComparison.AtLeast;
         for (var i = 0; i < Symbols.Length; i++)
         {
-            var prefix = text.StartsWith(Symbols[i]) ? Symbols[i] : text.StartsWith(Words[i], StringComparison.OrdinalIgnoreCase) ? Words[i] : null;
+            var prefix = text.StartsWith(Symbols[i]) ? Symbols[i]
+                : text.StartsWith(Words[i], StringComparison.OrdinalIgnoreCase) ? Words[i] : null;
             if (prefix is not null)
             {
                 comparison = (ThresholdComparison)i;

@@ -100,7 +100,8 @@ public static class Times
         return sign != 0 && hours is >= 0 and <= 18 && minutes is >= 0 and < 60;
     }
 
-    private static int TakeSixtieths(ref ReadOnlySpan<char> text) => Take(ref text, ":") || StartsWithDigit(text) ? TakeDigits(ref text, 2) : 0;
+    private static int TakeSixtieths(ref ReadOnlySpan<char> text) =>
+        Take(ref text, ":") || StartsWithDigit(text) ? TakeDigits(ref text, 2) : 0;
 
     private static bool StartsWithDigit(ReadOnlySpan<char> text) => !text.IsEmpty && char.IsAsciiDigit(text[0]);
 

@@ -93,7 +93,8 @@ public static class Units
             return from == to;
         }
 
-        var scaled = new UnitConversion(source.Zero, source.Numerator * target.Denominator, source.Denominator * target.Numerator, target.Zero);
+        var scaled =
+            new UnitConversion(source.Zero, source.Numerator * target.Denominator, source.Denominator * target.Numerator, target.Zero);
         conversion = scaled.IsIdentity ? default : scaled;
         return true;
     }
@@ -101,7 +102,8 @@ public static class Units
     private static Unit? Find(string unit) => BySpelling.GetValueOrDefault(unit) ?? BySpelling.GetValueOrDefault(Compact(unit));
 
     private static string Compact(string unit) => string.Concat(
-        unit.Where(c => c is not (' ' or '_' or '*' or '^' or '·')).Select(c => c switch { '⁻' => '-', '¹' => '1', '²' => '2', 'º' => '°', _ => c }));
+        unit.Where(c => c is not (' ' or '_' or '*' or '^' or '·'))
+            .Select(c => c switch { '⁻' => '-', '¹' => '1', '²' => '2', 'º' => '°', _ => c }));
 
     private static Dictionary<string, Unit> Index(params Unit[] units) => units
         .SelectMany(unit => unit.Spellings.Split(',').Append(unit.Name), (unit, spelling) => KeyValuePair.Create(Compact(spelling), unit))

@@ -72,7 +72,8 @@ public static class InputReader
         using var content = new SniffedStream(input, source);
         if (content.Format == InputFormat.Records)
         {
-            throw new InputException($"{source}: matched pairs must be a CSV table; give JSON or MessagePack as forecasts and observations");
+            throw new InputException(
+                $"{source}: matched pairs must be a CSV table; give JSON or MessagePack as forecasts and observations");
         }
 
         using var table = new CsvTable(content, tally);

@@ -6,9 +6,12 @@ namespace StreamVerify.Formats.Tests;
 /// <summary>Seeded damage. STREAMVERIFY_FUZZ_ROUNDS makes it go on for longer.</summary>
 public class FuzzTests
 {
-    private static readonly int Rounds = int.TryParse(Environment.GetEnvironmentVariable("STREAMVERIFY_FUZZ_ROUNDS"), out var rounds) ? rounds : 10_000;
+    private static readonly int Rounds = int.TryParse(Environment.GetEnvironmentVariable("STREAMVERIFY_FUZZ_ROUNDS"), out var rounds)
+        ? rounds
+        : 10_000;
 
-    private static readonly byte[] Telling = [.. "[]{}\",:\\\n -e0"u8, 0, 0x80, 0x81, 0x90, 0x92, 0xC0, 0xC1, 0xC6, 0xC7, 0xC9, 0xCA, 0xD6, 0xDB, 0xDD, 0xDF, 0xFF];
+    private static readonly byte[] Telling =
+        [.. "[]{}\",:\\\n -e0"u8, 0, 0x80, 0x81, 0x90, 0x92, 0xC0, 0xC1, 0xC6, 0xC7, 0xC9, 0xCA, 0xD6, 0xDB, 0xDD, 0xDF, 0xFF];
 
     [Fact]
     public void A_damaged_message_is_read_or_refused_and_leaves_the_decoder_sound()
@@ -16,7 +19,8 @@ public class FuzzTests
         var (random, decoder) = (new Random(1), new RecordDecoder());
         var seeds = RecordFormTests.Forms.Concat(RecordFormTests.Faults)
             .Select(form => (Kind: (RecordKind)form[0], Json: RecordFormTests.Record((RecordKind)form[0], (string)form[1])))
-            .SelectMany(form => RecordFormTests.BothFormats($"[{form.Json},\n{form.Json}]"), (form, message) => (form.Kind, Message: message))
+            .SelectMany(
+                form => RecordFormTests.BothFormats($"[{form.Json},\n{form.Json}]"), (form, message) => (form.Kind, Message: message))
             .ToArray();
         for (var round = 0; round < Rounds; round++)
         {
@@ -38,14 +42,16 @@ public class FuzzTests
     [Fact]
     public void Whatever_is_accepted_from_fields_of_random_shapes_survives_the_encoder()
     {
-        string[] fields = ["values", "members", "member", "threshold", "probabilities", "categories", "levels", "quantiles", "error_sd", "mean"];
+        string[] fields =
+            ["values", "members", "member", "threshold", "probabilities", "categories", "levels", "quantiles", "error_sd", "mean"];
         var (random, accepted) = (new Random(2), 0);
         for (var round = 0; round < 3 * Rounds; round++)
         {
             var kind = random.GetItems([RecordKind.Forecast, RecordKind.Forecast, RecordKind.Observation, RecordKind.Climatology], 1)[0];
             var axes = random.GetItems(["'station':1", "'stations':[1]", "'stations':[1,2]"], 1)[0]
                 + (kind == RecordKind.Forecast ? random.GetItems([",'lead':1", ",'leads':[1]", ",'leads':[1,2]"], 1)[0] : "");
-            var json = RecordFormTests.Record(kind, axes + string.Concat(random.GetItems(fields, random.Next(1, 3)).Select(name => $",'{name}':{Shape(3)}")));
+            var json = RecordFormTests.Record(
+                kind, axes + string.Concat(random.GetItems(fields, random.Next(1, 3)).Select(name => $",'{name}':{Shape(3)}")));
             var (first, second) = (new RecordingSink { Encoder = new RecordEncoder((WireFormat)(round % 2)) }, new RecordingSink());
             accepted += first.Decode(json, kind).Accepted;
             Assert.Empty(second.Decode(first.Encoder.Take(), kind).Rejections);
@@ -101,8 +107,10 @@ public class FuzzTests
     public void A_file_read_in_pieces_gives_what_the_same_bytes_give_as_one_message()
     {
         var random = new Random(3);
-        var records = Enumerable.Range(0, 1500).Select(i => RecordFormTests.Record(RecordKind.Observation, $"'station':'é{i}','qc':1,'value':{i}")).ToArray();
-        byte[][] seeds = [.. RecordFormTests.BothFormats($"[{string.Join(",\n", records)}]"), Encoding.UTF8.GetBytes(string.Join("\r\n", records))];
+        var records = Enumerable.Range(0, 1500)
+            .Select(i => RecordFormTests.Record(RecordKind.Observation, $"'station':'é{i}','qc':1,'value':{i}")).ToArray();
+        byte[][] seeds =
+            [.. RecordFormTests.BothFormats($"[{string.Join(",\n", records)}]"), Encoding.UTF8.GetBytes(string.Join("\r\n", records))];
         for (var round = 0; round < Rounds / 200; round++)
         {
             // The damage is where the first piece ends.
@@ -121,7 +129,8 @@ public class FuzzTests
     public void A_damaged_table_is_read_or_refused()
     {
         var random = new Random(4);
-        var seed = "model,station,variable,issued,lead,member,value\nm,a,t,2026-01-05,6,0,1.5\nm,\"a\",t,2026-01-05,6,1,NA\r\nm,b,t,0,1d,,fog\n"u8.ToArray();
+        var seed =
+            "model,station,variable,issued,lead,member,value\nm,a,t,2026-01-05,6,0,1.5\nm,\"a\",t,2026-01-05,6,1,NA\r\nm,b,t,0,1d,,fog\n"u8.ToArray();
         for (var round = 0; round < Rounds / 5; round++)
         {
             var sink = new RecordingSink();

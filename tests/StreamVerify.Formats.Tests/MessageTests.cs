@@ -55,7 +55,8 @@ public class MessageTests
     [Fact]
     public void An_exception_of_the_sink_is_not_taken_for_bad_input() => Assert.All(
         RecordFormTests.BothFormats(Json(1)),
-        message => Assert.Throws<EndOfStreamException>(() => new RecordDecoder().Decode(message, Observation, new NameSink { Throws = true })));
+        message =>
+            Assert.Throws<EndOfStreamException>(() => new RecordDecoder().Decode(message, Observation, new NameSink { Throws = true })));
 
     [Theory]
     [InlineData("2026-01-05T06:00:00Z", "2026-01-05T06:00:00Z")]
@@ -65,7 +66,8 @@ public class MessageTests
     public void MessagePack_timestamps_and_floats_are_read_as_they_show(string time, string expected)
     {
         var instant = DateTimeOffset.Parse(time, System.Globalization.CultureInfo.InvariantCulture).UtcDateTime;
-        var record = new Dictionary<string, object> { ["station"] = ulong.MaxValue, ["variable"] = "t", ["time"] = instant, ["value"] = 273.15f };
+        var record =
+            new Dictionary<string, object> { ["station"] = ulong.MaxValue, ["variable"] = "t", ["time"] = instant, ["value"] = 273.15f };
         var sink = new RecordingSink();
         sink.Decode(MessagePackSerializer.Serialize(record), Observation);
         Assert.Equal($"t {expected} 18446744073709551615+0=273.15  r0", Assert.Single(sink.Values));
@@ -87,7 +89,28 @@ public class MessageTests
         };
         var sink = new RecordingSink();
         sink.Decode(MessagePackSerializer.Serialize(record), Observation);
-        Assert.Equal(floats.Select((value, i) => $"{i}+0={double.Parse($"{value}", System.Globalization.CultureInfo.InvariantCulture)}"), sink.Brief);
+        Assert.Equal(floats.Select(
+            (value, i) => $"{i}+0={double.Parse($"{value}", System.Globalization.CultureInfo.InvariantCulture)}"), sink.Brief);
+    }
+
+    [Theory]
+    [InlineData("0,-0.5, 10,123456789012345,0.00000000000001")]
+    [InlineData("1,0.1234567890123456789,2")]
+    [InlineData("1,2e2 ,\n3")]
+    [InlineData("1,05")]
+    [InlineData("1,-.5")]
+    [InlineData("1,5.")]
+    [InlineData("1,-")]
+    [InlineData("1,")]
+    [InlineData("1 2")]
+    public void The_fast_way_through_an_array_of_numbers_agrees_with_the_JSON_reader(string numbers)
+    {
+        // A space after the bracket takes the slow way.
+        var (fast, slow) = (new RecordingSink(), new RecordingSink());
+        var accepted = fast.Decode(RecordFormTests.Record(Forecast, $"'station':'a','lead':6,'members':[{numbers}]"), Forecast).Accepted;
+        var result = slow.Decode(RecordFormTests.Record(Forecast, $"'station':'a','lead':6,'members':[ {numbers}]"), Forecast);
+        Assert.Equal((result.Accepted, 1), (accepted, result.Accepted + result.Rejections.Count));
+        Assert.Equal(slow.Values, fast.Values);
     }
 
     [Fact]
@@ -108,7 +131,8 @@ public class MessageTests
     [Fact]
     public void A_reused_decoder_allocates_nothing_and_shares_names()
     {
-        var json = RecordFormTests.Record(Forecast, "'station':'01492','leads':[6,12],'members':[[1.5,2],[3,null]],'unit':'K','revision':1,'qc':0");
+        var json = RecordFormTests.Record(
+            Forecast, "'station':'01492','leads':[6,12],'members':[[1.5,2],[3,null]],'unit':'K','revision':1,'qc':0");
         var (decoder, sink, messages) = (new RecordDecoder(), new NameSink(), RecordFormTests.BothFormats(json));
         Assert.All(messages, message => decoder.Decode(message, Forecast, sink));
         var first = sink.Station;

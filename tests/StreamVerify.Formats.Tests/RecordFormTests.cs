@@ -107,7 +107,8 @@ public class RecordFormTests
         _ => $"{{{fields}}}",
     }).Replace('\'', '"');
 
-    public static byte[][] BothFormats(string json) => [System.Text.Encoding.UTF8.GetBytes(json), MessagePackSerializer.ConvertFromJson(json)];
+    public static byte[][] BothFormats(string json) =>
+        [System.Text.Encoding.UTF8.GetBytes(json), MessagePackSerializer.ConvertFromJson(json)];
 
     [Theory]
     [MemberData(nameof(Forms))]
@@ -155,7 +156,8 @@ public class RecordFormTests
     [Fact]
     public void A_station_takes_other_scalars_and_a_map_as_tags()
     {
-        var json = Record(Station, "'station':7,'lat':60.5,'lon':-8,'name':'Ås','coast':true,'zone':3,'none':null,'tags':{'lat':'high'},'revision':2");
+        var json = Record(
+            Station, "'station':7,'lat':60.5,'lon':-8,'name':'Ås','coast':true,'zone':3,'none':null,'tags':{'lat':'high'},'revision':2");
         foreach (var format in Enum.GetValues<WireFormat>())
         {
             var sink = new RecordingSink { Encoder = new RecordEncoder(format) };

@@ -49,7 +49,9 @@ internal sealed class RecordingSink : IRecordSink, IPairSink
 
         Blocks++;
         Encoder?.Write(block);
-        var when = block.Kind == RecordKind.Climatology ? $"d{block.Period.DayOfYear}m{block.Period.Month}h{block.Period.Hour}" : Times.Format(block.Time);
+        var when = block.Kind == RecordKind.Climatology
+            ? $"d{block.Period.DayOfYear}m{block.Period.Month}h{block.Period.Hour}"
+            : Times.Format(block.Time);
         var index = 0;
         foreach (var station in block.Stations)
         {

@@ -11,7 +11,8 @@ public class TableTests
     [Fact]
     public void Marks_line_ends_quotes_case_and_padding_change_nothing()
     {
-        const string Text = "\r\n\"Station\", VARIABLE ,time,Value,note\r\n \"a,\"\"b\"\"\" ,t,2026-01-05, 1.5,\"two\r\nlines\"\r\n,,,,\r\nc,t,0,NA,\r\nd,t,0,x";
+        const string Text =
+            "\r\n\"Station\", VARIABLE ,time,Value,note\r\n \"a,\"\"b\"\"\" ,t,2026-01-05, 1.5,\"two\r\nlines\"\r\n,,,,\r\nc,t,0,NA,\r\nd,t,0,x";
         foreach (var encoding in new[] { Encoding.UTF8, Encoding.Unicode })
         {
             var sink = new RecordingSink();
@@ -52,12 +53,15 @@ public class TableTests
             var (leads, members) = (random.Next(1, 4), random.Next(1, 4));
             var rows = Enumerable.Range(0, round == 0 ? 10_000 : 60)
                 .Select(i => random.Next(12) == 0 && round > 0 ? random.Next(30) : i)
-                .Select(i => $"m,{i / members / leads},t,0,{i / members % leads},{(members > 1 ? i % members : null)},{random.Next(9999) / 100.0},K,1".Split(','))
-                .Select(row => row.Select(cell => random.Next(150) == 0 && round > 0 ? oddities[random.Next(oddities.Length)] : cell).ToArray())
+                .Select(
+                    i => $"m,{i / members / leads},t,0,{i / members % leads},{(members > 1 ? i % members : null)},{random.Next(9999) / 100.0},K,1".Split(','))
+                .Select(
+                    row => row.Select(cell => random.Next(150) == 0 && round > 0 ? oddities[random.Next(oddities.Length)] : cell).ToArray())
                 .ToArray();
             var (table, records) = (new RecordingSink { Refuses = 13 }, new RecordingSink { Refuses = 13 });
             table.Read(string.Join('\n', rows.Prepend(names).Select(row => string.Join(',', row))), InputKind.Forecasts);
-            var json = rows.Select(row => System.Text.Json.JsonSerializer.Serialize(names.Zip(row.Select(cell => cell == "" ? null : cell)).ToDictionary()));
+            var json = rows.Select(
+                row => System.Text.Json.JsonSerializer.Serialize(names.Zip(row.Select(cell => cell == "" ? null : cell)).ToDictionary()));
             records.Read("\n" + string.Join('\n', json), InputKind.Forecasts);
             Assert.Equal(records.Values, table.Values);
             Assert.Equal(records.Rejections, table.Rejections);
@@ -70,7 +74,8 @@ public class TableTests
     {
         var random = new Random(2);
         var numbers = Enumerable.Range(0, 20_000)
-            .Select(_ => ((random.NextDouble() - 0.5) * Math.Pow(10, random.Next(10))).ToString($"F{random.Next(16)}", CultureInfo.InvariantCulture))
+            .Select(_ =>
+                ((random.NextDouble() - 0.5) * Math.Pow(10, random.Next(10))).ToString($"F{random.Next(16)}", CultureInfo.InvariantCulture))
             .ToArray();
         var sink = new RecordingSink();
         sink.Read(Observations + string.Concat(numbers.Select(number => $"a,t,0,{number}\n")), InputKind.Observations);
@@ -90,17 +95,20 @@ public class TableTests
     public void A_quote_that_is_never_closed_does_not_fill_memory()
     {
         var text = Observations + "a,t,0,1\n\"" + new StringBuilder().Insert(0, "a,t,0,1\n", 5_000_000);
-        Assert.Contains("line 3", Assert.Throws<InputException>(() => new RecordingSink().Read(text, InputKind.Observations)).Message, StringComparison.Ordinal);
+        Assert.Contains("line 3", Assert.Throws<InputException>(() => new RecordingSink().Read(text, InputKind.Observations))
+            .Message, StringComparison.Ordinal);
     }
 
     [Theory]
     [InlineData("", "empty")]
-    [InlineData("staton,variable,time,value,qc", "no column 'station'; the header has 'staton', 'variable', 'time', 'value', 'qc'. The nearest is 'staton'")]
+    [InlineData(
+        "staton,variable,time,value,qc", "no column 'station'; the header has 'staton', 'variable', 'time', 'value', 'qc'. The nearest is 'staton'")]
     [InlineData("station;variable;time;value", "commas")]
     [InlineData("station,variable,time,value,Value", "'value' twice")]
     [InlineData("CDF\u0001\0\0\0", "binary")]
     public void A_fault_of_the_whole_file_names_its_cause(string text, string mention) => Assert.Contains(
-        mention, Assert.Throws<InputException>(() => new RecordingSink().Read(text, InputKind.Observations)).Message, StringComparison.Ordinal);
+        mention, Assert.Throws<InputException>(() => new RecordingSink().Read(text, InputKind.Observations)).Message,
+        StringComparison.Ordinal);
 
     [Fact]
     public void A_name_in_another_encoding_is_refused_instead_of_altered()
@@ -148,14 +156,16 @@ public class TableTests
         Assert.Equal((4, 2, 2, 0), (result.Accepted, result.Rejected, result.Skipped, result.UnknownColumns.Count));
         Assert.Equal("a+6=1 a+0=2 a+6=1 a+0=3 a+6='fog' a+0='mist' a+6P(>1)=0.3 a+0=4", string.Join(' ', sink.Brief));
         Assert.Equal("t 2026-01-05T06:00:00Z a+0=2  r0", sink.Values[1]);
-        Assert.Equal(["in:8: 'observation'", "in:9: 'forecast'"], sink.Rejections.Select(text => text[..(text.IndexOf("':", StringComparison.Ordinal) + 1)]));
+        Assert.Equal(["in:8: 'observation'", "in:9: 'forecast'"], sink.Rejections.Select(
+            text => text[..(text.IndexOf("':", StringComparison.Ordinal) + 1)]));
     }
 
     [Fact]
     public void A_record_longer_than_a_piece_of_the_file_is_read_whole()
     {
         var numbers = string.Join(',', Enumerable.Range(0, 40_000));
-        foreach (var file in RecordFormTests.BothFormats(RecordFormTests.Record(RecordKind.Observation, $"'stations':[{numbers}],'values':[{numbers}]")))
+        foreach (var file in RecordFormTests.BothFormats(
+            RecordFormTests.Record(RecordKind.Observation, $"'stations':[{numbers}],'values':[{numbers}]")))
         {
             var sink = new RecordingSink();
             Assert.Equal((1, "39999+0=39999"), (sink.Read(file, InputKind.Observations).Accepted, sink.Brief[^1]));

@@ -117,6 +117,8 @@ internal sealed class Draft
         return _count++;
     }
 
+    public void DropFrom(int at) => _count = Math.Min(_count, at);
+
     public void SetCount(int at, int count) => _nodes[at] = _nodes[at] with { Count = count };
 
     public void AddText(ReadOnlySpan<char> text)
@@ -160,11 +162,13 @@ internal sealed class Draft
         _length += length;
     }
 
-    public void AddOverlongText() => AddFault(RefusalCodes.TooLarge, $"a text is longer than {RecordLimits.NameLength} characters; shorten it");
+    public void AddOverlongText() =>
+        AddFault(RefusalCodes.TooLarge, $"a text is longer than {RecordLimits.NameLength} characters; shorten it");
 
     public void AddInvalidText() => AddFault(RefusalCodes.BadName, "a text is not valid UTF-8; encode the message as UTF-8");
 
-    public void AddTooDeep() => AddFault(RefusalCodes.TooLarge, $"arrays or maps are nested more than {RecordLimits.Depth} deep; flatten them");
+    public void AddTooDeep() =>
+        AddFault(RefusalCodes.TooLarge, $"arrays or maps are nested more than {RecordLimits.Depth} deep; flatten them");
 
     private void AddFault(string code, string reason)
     {

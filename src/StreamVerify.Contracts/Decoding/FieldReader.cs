@@ -3,13 +3,16 @@ using System.Globalization;
 
 namespace StreamVerify.Contracts.Decoding;
 
-/// <summary>Reads the scalars of a draft as names, times and numbers. A method that returns false has left the reason in the draft.</summary>
+/// <summary>
+/// Reads the scalars of a draft as names, times and numbers. A method that returns false has left the reason in the draft.
+/// </summary>
 internal sealed class FieldReader(Draft draft, NamePool names)
 {
     public const string NonFinite = "NaN and infinity are not values; send null where there is no value";
 
     public bool Require(Field field) =>
-        draft.Has(field) || draft.Fail(RefusalCodes.MissingField, $"{draft.Spell(field)} is missing or empty; every record of this kind needs it");
+        draft.Has(field)
+            || draft.Fail(RefusalCodes.MissingField, $"{draft.Spell(field)} is missing or empty; every record of this kind needs it");
 
     /// <summary>Finds the scalars of a required field that holds one or an array of them.</summary>
     public bool Items(Field field, int most, out int first, out int count)
@@ -61,7 +64,8 @@ internal sealed class FieldReader(Draft draft, NamePool names)
         return draft[at].Kind switch
         {
             NodeKind.Number => Finite(Field.Lead, draft[at].Number)
-                && (Leads.TryFromSeconds(draft[at].Number * 3600, out seconds, out reason) || Fail(RefusalCodes.BadLead, Field.Lead, reason)),
+                && (Leads.TryFromSeconds(draft[at].Number * 3600, out seconds, out reason)
+                    || Fail(RefusalCodes.BadLead, Field.Lead, reason)),
             NodeKind.Text => Leads.TryParse(draft.TextAt(at), out seconds, out reason) || Fail(RefusalCodes.BadLead, Field.Lead, reason),
             _ => WrongType(Field.Lead, at, "a lead time"),
         };
@@ -75,7 +79,8 @@ internal sealed class FieldReader(Draft draft, NamePool names)
         {
             NodeKind.Number => Finite(Field.Threshold, threshold.Value),
             NodeKind.Text => Contracts.Threshold.TryParse(draft.TextAt(at), out threshold) || Fail(
-                RefusalCodes.BadThreshold, Field.Threshold, $"{Quoting.Quote(draft.TextAt(at))} is not an event; {Contracts.Threshold.Spellings}"),
+                RefusalCodes.BadThreshold, Field.Threshold,
+                $"{Quoting.Quote(draft.TextAt(at))} is not an event; {Contracts.Threshold.Spellings}"),
             _ => WrongType(Field.Threshold, at, "one event, such as >=1"),
         };
     }
@@ -148,10 +153,12 @@ internal sealed class FieldReader(Draft draft, NamePool names)
 
     public bool Fail(string code, Field field, string reason) => draft.Fail(code, $"{draft.Spell(field)}: {reason}");
 
-    public bool Repeated(Field field, string item) => Fail(RefusalCodes.ConflictingFields, field, $"{Quoting.Quote(item)} is there twice; give it once");
+    public bool Repeated(Field field, string item) =>
+        Fail(RefusalCodes.ConflictingFields, field, $"{Quoting.Quote(item)} is there twice; give it once");
 
     public bool Conflict(Field one, Field other) =>
-        draft.Fail(RefusalCodes.ConflictingFields, $"{draft.Spell(one)} and {draft.Spell(other)} cannot be in one record; send each in its own");
+        draft.Fail(
+            RefusalCodes.ConflictingFields, $"{draft.Spell(one)} and {draft.Spell(other)} cannot be in one record; send each in its own");
 
     public bool WrongType(Field field, int at, string expected)
     {
@@ -171,7 +178,8 @@ internal sealed class FieldReader(Draft draft, NamePool names)
     private bool Finite(Field field, double number) =>
         double.IsFinite(number) || Fail(RefusalCodes.NonFinite, field, NonFinite);
 
-    private bool BadName(Field field, int at) => draft.Fail(RefusalCodes.BadName, $"{draft.Spell(field)} {NamePool.WhyNot(draft.TextAt(at))}");
+    private bool BadName(Field field, int at) =>
+        draft.Fail(RefusalCodes.BadName, $"{draft.Spell(field)} {NamePool.WhyNot(draft.TextAt(at))}");
 
     private bool BadNumber(Field field, int at) => Fail(
         RefusalCodes.BadNumber, field, $"{Quoting.Quote(draft.TextAt(at))} is not a number; write it as in -1234.5, or null for no value");

@@ -16,6 +16,9 @@ internal sealed class JsonScanner(RecordAssembler assembler, UnknownFields unkno
     private bool _isLineBlank;
     private int _syntaxErrors;
 
+    // Where in the piece the current reader starts.
+    private int _origin;
+
     private enum Place
     {
         Outside,
@@ -69,7 +72,8 @@ internal sealed class JsonScanner(RecordAssembler assembler, UnknownFields unkno
 
         if (isLast && _place is not (Place.Outside or Place.AfterBrokenRecord))
         {
-            RejectRest(RefusalCodes.Malformed, "the JSON is cut short before the array's closing ]; send it again whole", json.Length, _line);
+            RejectRest(
+                RefusalCodes.Malformed, "the JSON is cut short before the array's closing ]; send it again whole", json.Length, _line);
         }
 
         return at;
@@ -106,14 +110,17 @@ internal sealed class JsonScanner(RecordAssembler assembler, UnknownFields unkno
     {
         if (json[at] != '{')
         {
-            return TakeBroken(json, at, isLast, new Refusal(RefusalCodes.Malformed, "a record must be a JSON object, in { }, or a MessagePack map"));
+            return TakeBroken(
+                json, at, isLast, new Refusal(RefusalCodes.Malformed, "a record must be a JSON object, in { }, or a MessagePack map"));
         }
 
         // Deeper than a record may be, so that nesting alone is not a syntax error.
-        var reader = new Utf8JsonReader(json[at..], isLast, new JsonReaderState(new JsonReaderOptions { MaxDepth = 4 * RecordLimits.Depth }));
+        var reader =
+            new Utf8JsonReader(json[at..], isLast, new JsonReaderState(new JsonReaderOptions { MaxDepth = 4 * RecordLimits.Depth }));
+        _origin = at;
         try
         {
-            if (!ReadRecord(ref reader))
+            if (!ReadRecord(ref reader, json))
             {
                 return 0;
             }
@@ -121,10 +128,10 @@ internal sealed class JsonScanner(RecordAssembler assembler, UnknownFields unkno
         catch (JsonException fault)
         {
             _syntaxErrors++;
-            return TakeBroken(json, at, isLast, Explain(fault, json[(at + (int)reader.BytesConsumed)..]));
+            return TakeBroken(json, at, isLast, Explain(fault, json[(_origin + (int)reader.BytesConsumed)..]));
         }
 
-        var length = (int)reader.BytesConsumed;
+        var length = _origin + (int)reader.BytesConsumed - at;
         _place = _place == Place.Outside ? Place.Outside : Place.AfterRecord;
         EndRecord(at..(at + length), _line);
         return length;
@@ -162,10 +169,11 @@ internal sealed class JsonScanner(RecordAssembler assembler, UnknownFields unkno
         }
 
         var cause = fault.Message.Split([" LineNumber:", " Change the reader options"], StringSplitOptions.None)[0];
-        return new Refusal(RefusalCodes.Malformed, $"the record is not valid JSON: {Quoting.Printable(cause[..Math.Min(cause.Length, 200)])}");
+        return new Refusal(
+            RefusalCodes.Malformed, $"the record is not valid JSON: {Quoting.Printable(cause[..Math.Min(cause.Length, 200)])}");
     }
 
-    private bool ReadRecord(ref Utf8JsonReader reader)
+    private bool ReadRecord(ref Utf8JsonReader reader, ReadOnlySpan<byte> json)
     {
         BeginRecord();
         reader.Read();
@@ -184,7 +192,7 @@ internal sealed class JsonScanner(RecordAssembler assembler, UnknownFields unkno
 
             var isScalar = reader.TokenType is not (JsonTokenType.StartArray or JsonTokenType.StartObject);
             var isWanted = BeginField(name, isScalar, reader.TokenType == JsonTokenType.Null, out var keepsDigits);
-            if (!(isWanted ? ReadValue(ref reader, keepsDigits) : reader.TrySkip()))
+            if (!(isWanted ? ReadValue(ref reader, json, keepsDigits) : reader.TrySkip()))
             {
                 break;
             }
@@ -193,12 +201,12 @@ internal sealed class JsonScanner(RecordAssembler assembler, UnknownFields unkno
         return false;
     }
 
-    private bool ReadValue(ref Utf8JsonReader reader, bool keepsDigits)
+    private bool ReadValue(ref Utf8JsonReader reader, ReadOnlySpan<byte> json, bool keepsDigits)
     {
         switch (reader.TokenType)
         {
             case JsonTokenType.Number when !keepsDigits:
-                Draft.Add(NodeKind.Number, Numbers.TryParsePlain(reader.ValueSpan, out var number) || reader.TryGetDouble(out number) ? number : double.NaN);
+                Draft.Add(NodeKind.Number, reader.TryGetDouble(out var number) ? number : double.NaN);
                 return true;
             case JsonTokenType.Null:
                 Draft.Add(NodeKind.Null);
@@ -209,15 +217,51 @@ internal sealed class JsonScanner(RecordAssembler assembler, UnknownFields unkno
             case JsonTokenType.StartArray or JsonTokenType.StartObject when reader.CurrentDepth >= RecordLimits.Depth:
                 Draft.AddTooDeep();
                 return reader.TrySkip();
+            case JsonTokenType.StartArray when !keepsDigits && TryReadPlainNumbers(ref reader, json):
+                return reader.Read();
             case JsonTokenType.StartArray or JsonTokenType.StartObject:
-                return ReadItems(ref reader, keepsDigits);
+                return ReadItems(ref reader, json, keepsDigits);
             default:
                 AddText(ref reader);
                 return true;
         }
     }
 
-    private bool ReadItems(ref Utf8JsonReader reader, bool keepsDigits)
+    // Most of a message is arrays of short decimals, which this reads faster than the reader does. The reader then goes on from the
+    // closing bracket, as if the array had been empty.
+    private bool TryReadPlainNumbers(ref Utf8JsonReader reader, ReadOnlySpan<byte> json)
+    {
+        var at = _origin + (int)reader.BytesConsumed;
+        var head = Draft.Add(NodeKind.Array);
+        for (var count = 1; ; count++)
+        {
+            var length = Numbers.ReadPlain(json[at..], out var number);
+            if (length == 0 || at + length + 1 >= json.Length || !IsJsonNumber(json.Slice(at, length))
+                || (char)json[at + length] is not (',' or ']'))
+            {
+                Draft.DropFrom(head);
+                return false;
+            }
+
+            Draft.Add(NodeKind.Number, number);
+            at += length;
+            if (json[at] == ']')
+            {
+                Draft.SetCount(head, count);
+                reader = new Utf8JsonReader(json[at..], reader.IsFinalBlock, reader.CurrentState);
+                _origin = at;
+                return true;
+            }
+
+            at += json[at + 1] == ' ' ? 2 : 1;
+        }
+    }
+
+    // JSON has no .5, 5. or 05.
+    private static bool IsJsonNumber(ReadOnlySpan<byte> plain) =>
+        plain[^1] != '.' && plain[(plain[0] == '-' ? 1 : 0)..] is not ([(byte)'.', ..] or [(byte)'0', not (byte)'.', ..]);
+
+    private bool ReadItems(ref Utf8JsonReader reader, ReadOnlySpan<byte> json, bool keepsDigits)
     {
         var isMap = reader.TokenType == JsonTokenType.StartObject;
         var head = Draft.Add(isMap ? NodeKind.Map : NodeKind.Array);
@@ -229,7 +273,7 @@ internal sealed class JsonScanner(RecordAssembler assembler, UnknownFields unkno
                 return true;
             }
 
-            if (!ReadValue(ref reader, keepsDigits))
+            if (!ReadValue(ref reader, json, keepsDigits))
             {
                 break;
             }

@@ -93,7 +93,8 @@ internal abstract class MessageScanner(RecordAssembler assembler, UnknownFields 
 
     protected int GiveUp(int length, long? line)
     {
-        RejectRest(RefusalCodes.TooLarge, "too many records were refused, so the rest was not read; mend them and send again", length, line);
+        RejectRest(
+            RefusalCodes.TooLarge, "too many records were refused, so the rest was not read; mend them and send again", length, line);
         return length;
     }
 }

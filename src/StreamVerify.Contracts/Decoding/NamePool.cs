@@ -6,7 +6,8 @@ internal sealed class NamePool
     // Above the stations of a global network. When it fills, the pool starts again.
     private const int Capacity = 250_000;
 
-    private readonly HashSet<string>.AlternateLookup<ReadOnlySpan<char>> _names = new HashSet<string>().GetAlternateLookup<ReadOnlySpan<char>>();
+    private readonly HashSet<string>.AlternateLookup<ReadOnlySpan<char>> _names =
+        new HashSet<string>().GetAlternateLookup<ReadOnlySpan<char>>();
 
     /// <summary>What is wrong with a name, to follow the field in a message; null if nothing is.</summary>
     public static string? WhyNot(ReadOnlySpan<char> text)
@@ -29,7 +30,9 @@ internal sealed class NamePool
             }
         }
 
-        return text.Length > RecordLimits.NameLength ? $"{Quoting.Quote(text)} is longer than {RecordLimits.NameLength} characters; shorten it" : null;
+        return text.Length > RecordLimits.NameLength
+            ? $"{Quoting.Quote(text)} is longer than {RecordLimits.NameLength} characters; shorten it"
+            : null;
     }
 
     /// <summary>Null if the text is no valid name.</summary>

@@ -67,7 +67,9 @@ internal sealed class Payload(Draft draft, FieldReader read)
     /// <summary>Fills one slot of every station and lead.</summary>
     public bool Read(Field field, int slot) => Read(new Part(field, slot, 1, Field.Unknown));
 
-    /// <summary>Fills several slots of every station and lead from an innermost array, which has an entry for each item of <paramref name="along"/>.</summary>
+    /// <summary>
+    /// Fills several slots of every station and lead from an innermost array, which has an entry for each item of <paramref name="along"/>.
+    /// </summary>
     public bool Read(Field field, int firstSlot, int slots, Field along) => Read(new Part(field, firstSlot, slots, along));
 
     private bool Read(in Part part)
@@ -121,7 +123,8 @@ internal sealed class Payload(Draft draft, FieldReader read)
     }
 
     private bool WrapsOneLead(int at) => draft[at].Count > 0
-        && (draft[at + 1].Kind == NodeKind.Array || (draft[at].Count == 1 && draft[at + 1].Kind == NodeKind.Null && draft.IsArray(Field.Lead)));
+        && (draft[at + 1].Kind == NodeKind.Array
+            || (draft[at].Count == 1 && draft[at + 1].Kind == NodeKind.Null && draft.IsArray(Field.Lead)));
 
     private bool ReadSlots(in Part part, ref int at, int index)
     {
@@ -154,11 +157,13 @@ internal sealed class Payload(Draft draft, FieldReader read)
         var node = draft[at++];
         if (node.Kind != NodeKind.Array)
         {
-            return read.WrongType(field, at - 1, along == Field.Members ? "an array of members" : $"an array to match {draft.Spell(along)}");
+            return read.WrongType(
+                field, at - 1, along == Field.Members ? "an array of members" : $"an array to match {draft.Spell(along)}");
         }
 
         return node.Count == expected || read.Fail(
-            RefusalCodes.WrongLength, field, $"an array has {node.Count} entries where {draft.Spell(along)} has {expected}; give one for each, or null");
+            RefusalCodes.WrongLength, field,
+            $"an array has {node.Count} entries where {draft.Spell(along)} has {expected}; give one for each, or null");
     }
 
     private bool ReadValue(Field field, int at, int index)
@@ -173,10 +178,13 @@ internal sealed class Payload(Draft draft, FieldReader read)
         {
             case Field.Probability or Field.Frequency:
                 return read.Number(field, at, out value) && (value is >= 0 and <= 1
-                    || read.Fail(RefusalCodes.BadProbability, field, $"{Numbers.Format(value)} must lie between 0 and 1; divide a percentage by 100"));
+                    || read.Fail(
+                        RefusalCodes.BadProbability, field,
+                        $"{Numbers.Format(value)} must lie between 0 and 1; divide a percentage by 100"));
             case Field.ErrorSd or Field.Sd:
                 return read.Number(field, at, out value)
-                    && (value >= 0 || read.Fail(RefusalCodes.OutOfRange, field, $"{Numbers.Format(value)} is negative, which no spread can be"));
+                    && (value >= 0
+                        || read.Fail(RefusalCodes.OutOfRange, field, $"{Numbers.Format(value)} is negative, which no spread can be"));
             case Field.Value or Field.Members when draft[at].Kind == NodeKind.Text && !draft.Has(Field.Level):
                 return read.NumberOrLabel(field, at, out value, out var label) && (label is null || SetLabel(index, label));
             default:

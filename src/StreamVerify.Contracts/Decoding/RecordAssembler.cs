@@ -2,9 +2,13 @@ using System.Runtime.InteropServices;
 
 namespace StreamVerify.Contracts.Decoding;
 
-/// <summary>The rules of a well-formed record: turns a filled <see cref="Draft"/> into a block or a station, or says what is wrong.</summary>
+/// <summary>
+/// The rules of a well-formed record: turns a filled <see cref="Draft"/> into a block or a station, or says what is wrong.
+/// </summary>
 internal sealed class RecordAssembler
 {
+    private const int KeptStations = 1 << 18;
+
     private static readonly Field[] ForecastOnly = [Field.Issued, Field.Lead, Field.Model, Field.Member, Field.Members, Field.Quantiles];
     private static readonly int[] NoLead = [0];
 
@@ -88,6 +92,13 @@ internal sealed class RecordAssembler
     {
         _draft.Trim();
         _payload.Trim();
+        if (_stations.Capacity > KeptStations)
+        {
+            _stations.Clear();
+            _stations.TrimExcess();
+            _seenStations.Clear();
+            _seenStations.TrimExcess();
+        }
     }
 
     private bool IsOfKind(RecordKind kind)
@@ -95,15 +106,18 @@ internal sealed class RecordAssembler
         switch (kind)
         {
             case RecordKind.Forecast when _draft.Has(Field.Time) && !_draft.Has(Field.Model) && !_draft.Has(Field.Issued):
-                return _draft.Fail(RefusalCodes.WrongKind, "a forecast needs 'model' and 'issued'; if this is an observation, send it as one");
+                return _draft.Fail(
+                    RefusalCodes.WrongKind, "a forecast needs 'model' and 'issued'; if this is an observation, send it as one");
             case RecordKind.Climatology when _draft.Has(Field.Time) || _draft.Has(Field.Issued):
-                return _draft.Fail(RefusalCodes.WrongKind, "climatology has no 'time' or 'issued'; give 'day_of_year' or 'month', and 'hour'");
+                return _draft.Fail(
+                    RefusalCodes.WrongKind, "climatology has no 'time' or 'issued'; give 'day_of_year' or 'month', and 'hour'");
             case RecordKind.Observation:
                 foreach (var field in ForecastOnly)
                 {
                     if (_draft.Has(field))
                     {
-                        return _draft.Fail(RefusalCodes.WrongKind, $"an observation has no {_draft.Spell(field)}; if this is a forecast, send it as one");
+                        return _draft.Fail(
+                            RefusalCodes.WrongKind, $"an observation has no {_draft.Spell(field)}; if this is a forecast, send it as one");
                     }
                 }
 
@@ -129,12 +143,15 @@ internal sealed class RecordAssembler
 
         if (count > 1)
         {
+            // Clearing costs as much as the largest record so far, unless the set shrinks again.
             _seenStations.Clear();
+            _seenStations.TrimExcess(Math.Max(4 * count, 4096));
         }
 
         for (var at = first; at < first + count; at++)
         {
-            if (!_read.Name(Field.Station, at, out var station) || (count > 1 && !_seenStations.Add(station) && !_read.Repeated(Field.Station, station)))
+            if (!_read.Name(Field.Station, at, out var station)
+                || (count > 1 && !_seenStations.Add(station) && !_read.Repeated(Field.Station, station)))
             {
                 return false;
             }
@@ -177,7 +194,8 @@ internal sealed class RecordAssembler
     {
         lead = 0;
         return _read.Time(Field.Time, at, out var valid)
-            && (Leads.TryFromSeconds(valid - issued, out lead, out var reason) || _read.Fail(RefusalCodes.BadLead, Field.Time, $"a lead of {reason}"));
+            && (Leads.TryFromSeconds(valid - issued, out lead, out var reason)
+                || _read.Fail(RefusalCodes.BadLead, Field.Time, $"a lead of {reason}"));
     }
 
     private bool LeadsAreDistinct(Field field)
@@ -203,7 +221,8 @@ internal sealed class RecordAssembler
         }
 
         return agree || _draft.Fail(
-            RefusalCodes.ConflictingFields, $"{_draft.Spell(Field.Time)} is not 'issued' plus {_draft.Spell(Field.Lead)}; give only one of them");
+            RefusalCodes.ConflictingFields,
+            $"{_draft.Spell(Field.Time)} is not 'issued' plus {_draft.Spell(Field.Lead)}; give only one of them");
     }
 
     private bool ReadPeriod(out CalendarPeriod period)

@@ -23,7 +23,8 @@ internal sealed class SlotReader(Draft draft, FieldReader read, Payload payload)
         var valid = form switch
         {
             Field.Members => AddMembers(leads),
-            Field.Member => read.OptionalInteger(Field.Member, 0, RecordLimits.Members - 1, out var member) && Add(Slot.Member(member ?? 0)),
+            Field.Member =>
+                read.OptionalInteger(Field.Member, 0, RecordLimits.Members - 1, out var member) && Add(Slot.Member(member ?? 0)),
             Field.Threshold => AddThreshold(),
             Field.Category => AddCategories(),
             Field.Level => AddLevels(),
@@ -53,7 +54,8 @@ internal sealed class SlotReader(Draft draft, FieldReader read, Payload payload)
         _slots.Clear();
         var (hasMean, hasSpread) = (draft.Mentions(Field.Mean), draft.Mentions(Field.Sd));
         var (hasLevels, hasEvent) = (draft.Has(Field.Level), draft.Has(Field.Threshold));
-        if (!Accompanies(Field.Frequency, Field.Threshold) || !Accompanies(Field.Quantiles, Field.Level) || !Accompanies(Field.Value, Field.Level)
+        if (!Accompanies(Field.Frequency, Field.Threshold) || !Accompanies(Field.Quantiles, Field.Level)
+            || !Accompanies(Field.Value, Field.Level)
             || (draft.Has(Field.Value) && draft.Has(Field.Quantiles) && !read.Conflict(Field.Value, Field.Quantiles)))
         {
             return false;
@@ -61,7 +63,8 @@ internal sealed class SlotReader(Draft draft, FieldReader read, Payload payload)
 
         if (!(hasMean || hasSpread || hasLevels || hasEvent))
         {
-            return draft.Fail(RefusalCodes.MissingField, "climatology needs 'mean', 'sd', 'levels' and 'quantiles', or 'threshold' and 'frequency'");
+            return draft.Fail(
+                RefusalCodes.MissingField, "climatology needs 'mean', 'sd', 'levels' and 'quantiles', or 'threshold' and 'frequency'");
         }
 
         var firstLevel = (hasMean ? 1 : 0) + (hasSpread ? 1 : 0);
@@ -117,7 +120,8 @@ internal sealed class SlotReader(Draft draft, FieldReader read, Payload payload)
     }
 
     private bool Mentions(Field field) =>
-        draft.Mentions(field) || draft.Fail(RefusalCodes.MissingField, $"{draft.Spell(field)} is missing; to withdraw an earlier value, send null");
+        draft.Mentions(field)
+            || draft.Fail(RefusalCodes.MissingField, $"{draft.Spell(field)} is missing; to withdraw an earlier value, send null");
 
     private bool Accompanies(Field field, Field needed) => !draft.Has(field) || draft.Has(needed)
         || draft.Fail(RefusalCodes.MissingField, $"{draft.Spell(field)} needs {draft.Spell(needed)} beside it, to say what it is of");
@@ -140,8 +144,10 @@ internal sealed class SlotReader(Draft draft, FieldReader read, Payload payload)
 
         return count switch
         {
-            0 => read.Fail(RefusalCodes.WrongLength, Field.Members, "no lead has an array of members; to withdraw them, send one null for each"),
-            > RecordLimits.Members => read.Fail(RefusalCodes.TooLarge, Field.Members, $"an ensemble may have {RecordLimits.Members}, not {count}"),
+            0 => read.Fail(
+                RefusalCodes.WrongLength, Field.Members, "no lead has an array of members; to withdraw them, send one null for each"),
+            > RecordLimits.Members =>
+                read.Fail(RefusalCodes.TooLarge, Field.Members, $"an ensemble may have {RecordLimits.Members}, not {count}"),
             _ => true,
         };
     }
@@ -204,7 +210,9 @@ internal sealed class SlotReader(Draft draft, FieldReader read, Payload payload)
     }
 
     private bool ReadQuantiles(Field carrier, int first, int count) =>
-        draft.IsArray(Field.Level) ? payload.Read(carrier, first, count, Field.Level) && QuantilesRise(carrier, first, count) : payload.Read(carrier, first);
+        draft.IsArray(Field.Level)
+            ? payload.Read(carrier, first, count, Field.Level) && QuantilesRise(carrier, first, count)
+            : payload.Read(carrier, first);
 
     private bool QuantilesRise(Field carrier, int first, int count)
     {
@@ -223,8 +231,10 @@ internal sealed class SlotReader(Draft draft, FieldReader read, Payload payload)
             {
                 if (values[slot] < highest)
                 {
-                    var cause = $"{Numbers.Format(values[slot])} at level {Numbers.Format(_slots[slot].Number)} is below {Numbers.Format(highest)}";
-                    return read.Fail(RefusalCodes.CrossingQuantiles, carrier, $"{cause} at a lower level; quantiles must not fall as the level rises");
+                    var cause =
+                        $"{Numbers.Format(values[slot])} at level {Numbers.Format(_slots[slot].Number)} is below {Numbers.Format(highest)}";
+                    return read.Fail(
+                        RefusalCodes.CrossingQuantiles, carrier, $"{cause} at a lower level; quantiles must not fall as the level rises");
                 }
 
                 highest = values[slot] > highest ? values[slot] : highest;

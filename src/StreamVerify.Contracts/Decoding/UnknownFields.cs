@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace StreamVerify.Contracts.Decoding;
 
-/// <summary>Counts ignored fields by name. A record's are held back until its end, since a record cut off by a piece's end is read again.</summary>
+/// <summary>
+/// Counts ignored fields by name. A record's are held back until its end, since a record cut off by a piece's end is read again.
+/// </summary>
 internal sealed class UnknownFields
 {
     private const int MostNames = 100;

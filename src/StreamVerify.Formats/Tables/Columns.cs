@@ -45,13 +45,13 @@ internal sealed class Columns
     }
 
     /// <summary>Demands a column by name, and returns it.</summary>
-    public int Require(string name) =>
-        Enumerable.Range(0, _header.Length).Where(column => name.Equals(_header[column], StringComparison.OrdinalIgnoreCase)).ToArray() switch
-        {
-            [var column] => column,
-            [] => throw Missing(name),
-            _ => throw Twice(name),
-        };
+    public int Require(string name)
+    {
+        var column = Array.FindIndex(_header, IsNamed);
+        return column < 0 ? throw Missing(name) : column == Array.FindLastIndex(_header, IsNamed) ? column : throw Twice(name);
+
+        bool IsNamed(string found) => name.Equals(found, StringComparison.OrdinalIgnoreCase);
+    }
 
     public Dictionary<string, long> Count(IEnumerable<int> ignored) => ignored
         .Select(column => _header[column] == "" ? "(unnamed)" : Quoting.Quote(_header[column])[1..^1])
@@ -63,7 +63,8 @@ internal sealed class Columns
 
     private InputException Missing(params string[] names)
     {
-        var found = string.Join(", ", _header.Take(MostNamed).Select(name => Quoting.Quote(name))) + (_header.Length > MostNamed ? ", ..." : "");
+        var found = string.Join(", ", _header.Take(MostNamed).Select(name => Quoting.Quote(name)))
+            + (_header.Length > MostNamed ? ", ..." : "");
         var spare = Unknown.Select(column => _header[column]).Where(name => name.Length is > 0 and <= RecordLimits.NameLength);
         var cure = _header is [var only] && only.AsSpan().ContainsAny(";\t| ") ? "Separate the columns with commas."
             : Spelling.Nearest(names[0], spare) is { } nearest ? $"The nearest is {Quoting.Quote(nearest)}: rename it, or add the column."

@@ -18,7 +18,8 @@ internal sealed class CsvTable : IDisposable
     public CsvTable(Stream input, Tally tally)
     {
         // Sep's own unescaping would hide a stray quote, which joins lines and must be reported.
-        var options = new SepReaderOptions(new Sep(',')) { HasHeader = false, DisableColCountCheck = true, InitialBufferLength = BufferLength };
+        var options =
+            new SepReaderOptions(new Sep(',')) { HasHeader = false, DisableColCountCheck = true, InitialBufferLength = BufferLength };
         _tally = tally;
         _text = new StreamReader(input, Encoding.UTF8, detectEncodingFromByteOrderMarks: true, BufferLength, leaveOpen: true);
         try
@@ -117,7 +118,8 @@ internal sealed class CsvTable : IDisposable
         for (var column = 0; column < row.ColCount; column++)
         {
             var cell = row[column].Span;
-            if (cell.ContainsAny('\r', '\n') && !(cell.Trim(" \t") is ['"', .. var inner, '"'] && inner.Count("\"\"") * 2 == inner.Count('"')))
+            if (cell.ContainsAny('\r', '\n')
+                && !(cell.Trim(" \t") is ['"', .. var inner, '"'] && inner.Count("\"\"") * 2 == inner.Count('"')))
             {
                 return false;
             }

@@ -3,7 +3,9 @@ using StreamVerify.Contracts.Decoding;
 
 namespace StreamVerify.Formats.Tables;
 
-/// <summary>Reads a table of matched pairs. Beside a <c>threshold</c> the forecast is a probability; beside a <c>level</c>, a quantile.</summary>
+/// <summary>
+/// Reads a table of matched pairs. Beside a <c>threshold</c> the forecast is a probability; beside a <c>level</c>, a quantile.
+/// </summary>
 internal sealed class PairTable
 {
     private const string Forecast = "forecast";
@@ -81,7 +83,8 @@ internal sealed class PairTable
         if (forecast.Slots[0].Kind is SlotKind.Member or SlotKind.Category)
         {
             return new Refusal(
-                RefusalCodes.ConflictingFields, "one member or category is not a whole forecast; give forecasts and observations as two files");
+                RefusalCodes.ConflictingFields,
+                "one member or category is not a whole forecast; give forecasts and observations as two files");
         }
 
         var draft = _assembler.Draft;

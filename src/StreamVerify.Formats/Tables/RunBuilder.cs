@@ -84,7 +84,8 @@ internal sealed class RunBuilder(RecordKind kind, IRecordSink sink, Tally tally)
             return fits;
         }
 
-        if (!isLeadFull || !IsSlot(row, 0) || !(_stationCount == 1 ? row.Lead > _leads[_lead] : _lead + 1 < _leadCount && row.Lead == _leads[_lead + 1]))
+        if (!isLeadFull || !IsSlot(row, 0)
+            || !(_stationCount == 1 ? row.Lead > _leads[_lead] : _lead + 1 < _leadCount && row.Lead == _leads[_lead + 1]))
         {
             return false;
         }
@@ -96,11 +97,13 @@ internal sealed class RunBuilder(RecordKind kind, IRecordSink sink, Tally tally)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool IsSlot(in Row row, int slot) => row.Slot.Kind == SlotKind.Value ? _slots[slot].Kind == SlotKind.Value : row.Slot == _slots[slot];
+    private bool IsSlot(in Row row, int slot) =>
+        row.Slot.Kind == SlotKind.Value ? _slots[slot].Kind == SlotKind.Value : row.Slot == _slots[slot];
 
     private bool TryAddMember(Slot slot)
     {
-        if (_count != _slotCount || slot.Kind != SlotKind.Member || _slots[_slot].Kind != SlotKind.Member || slot.Number <= _slots[_slot].Number)
+        if (_count != _slotCount || slot.Kind != SlotKind.Member || _slots[_slot].Kind != SlotKind.Member
+            || slot.Number <= _slots[_slot].Number)
         {
             return false;
         }
