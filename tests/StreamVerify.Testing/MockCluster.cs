@@ -60,6 +60,7 @@ internal static partial class MockCluster
     private static nint Resolve(string name, Assembly assembly, DllImportSearchPath? path)
     {
         string[] builds = name == Library ? [Library, "centos8-librdkafka", "alpine-librdkafka"] : [];
-        return builds.Select(build => NativeLibrary.TryLoad(build, assembly, path, out var handle) ? handle : 0).FirstOrDefault(handle => handle != 0);
+        return builds.Select(build => NativeLibrary.TryLoad(build, assembly, path, out var handle) ? handle : 0)
+            .FirstOrDefault(handle => handle != 0);
     }
 }

@@ -89,7 +89,8 @@ public sealed class TestBroker : IDisposable
     }
 
     /// <summary>Has the mock answer the next requests of a Kafka API (0 is Produce, 11 JoinGroup) with these errors.</summary>
-    public void FailRequests(short apiKey, params ErrorCode[] errors) => MockCluster.PushErrors(Cluster, apiKey, (nuint)errors.Length, errors);
+    public void FailRequests(short apiKey, params ErrorCode[] errors) =>
+        MockCluster.PushErrors(Cluster, apiKey, (nuint)errors.Length, errors);
 
     /// <summary>Has the mock name no controller, as it does when other programs start it.</summary>
     public void RemoveController() => MockCluster.SetController(Cluster, -1);

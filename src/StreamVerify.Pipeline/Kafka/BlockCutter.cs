@@ -11,7 +11,7 @@ internal static class BlockCutter
     // A 64-bit number with its tag, and an array header in case it stands alone in one.
     private const int NumberBytes = 9 + 5;
 
-    /// <summary>A size that the block cannot exceed as MessagePack, even if each slot takes a record of its own.</summary>
+    /// <summary>A size that the block cannot exceed as MessagePack, however many records it takes.</summary>
     public static long MostBytes(in ValueBlock block)
     {
         var record = RecordOverhead + TextBytes(block.Model) + TextBytes(block.Variable) + TextBytes(block.Unit)
@@ -21,7 +21,9 @@ internal static class BlockCutter
             record += TextBytes(station) + 5;
         }
 
-        var total = (record * block.Slots.Length) + (block.Values.Length * (long)NumberBytes);
+        // Around a value that was not sent, the others may each need a record.
+        var records = block.Values.Contains(ValueBlock.NotSent) ? block.Values.Length : block.Slots.Length;
+        var total = (record * records) + (block.Values.Length * (long)NumberBytes);
         foreach (var slot in block.Slots)
         {
             total += TextBytes(slot.Label);

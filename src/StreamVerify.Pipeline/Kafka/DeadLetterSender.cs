@@ -47,7 +47,8 @@ internal sealed class DeadLetterSender(KafkaSettings settings, SourceHealth heal
 
     public void Dispose() => _output.Dispose();
 
-    private static void Add(Message<byte[]?, byte[]?> letter, string name, string text) => letter.Headers.Add(name, Encoding.UTF8.GetBytes(text));
+    private static void Add(Message<byte[]?, byte[]?> letter, string name, string text) =>
+        letter.Headers.Add(name, Encoding.UTF8.GetBytes(text));
 
     private static void Add(Message<byte[]?, byte[]?> letter, string name, long number) =>
         Add(letter, name, number.ToString(CultureInfo.InvariantCulture));

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Runtime.ExceptionServices;
 using Confluent.Kafka;
 using StreamVerify.Engine.Persistence;
 
@@ -31,6 +32,7 @@ internal sealed class GroupMember : IDisposable
     private readonly FlushWindow _window;
     private readonly StoredPositions _positions;
     private readonly ReadErrors _errors;
+    private readonly BrokerOffsets _offsets;
     private readonly IConsumer<byte[]?, byte[]?> _consumer;
     private readonly Dictionary<(string Topic, int Partition), PartitionCursor> _cursors = [];
     private readonly Dictionary<PartitionCursor, bool> _outOfRange = [];
@@ -40,13 +42,12 @@ internal sealed class GroupMember : IDisposable
     private List<TopicPartition>? _unplaced;
     private string? _storeFailure;
 
-    private Error? _fatal;
+    private Exception? _fatal;
     private bool _joined;
     private bool _paused;
     private volatile bool _leaving;
     private long _joinedAt;
     private long _nextSave;
-    private int _endsQueried;
 
     public GroupMember(SourceContext context, InputTopic[] topics)
     {
@@ -58,11 +59,16 @@ internal sealed class GroupMember : IDisposable
         _errors = new ReadErrors(context.Settings, context.Health);
         _consumer = new ConsumerBuilder<byte[]?, byte[]?>(ClientProperties.ForConsumer(context.Settings))
             .SetLogHandler((_, log) => context.Health.LogDetail(log.Message))
-            .SetErrorHandler((_, error) => _fatal = error.IsFatal ? error : _fatal)
-            .SetPartitionsAssignedHandler((_, partitions) => _leaving ? [] : Place(partitions))
-            .SetPartitionsRevokedHandler((_, _) => Release(DrainTimeout))
-            .SetPartitionsLostHandler((_, _) => Release(TimeSpan.Zero))
+            .SetErrorHandler((_, error) => _fatal ??= error.IsFatal ? new KafkaException(error) : null)
+            .SetPartitionsAssignedHandler((_, partitions) =>
+            {
+                InRebalance(() => Place(partitions));
+                return Starts();
+            })
+            .SetPartitionsRevokedHandler((_, _) => InRebalance(() => Release(DrainTimeout)))
+            .SetPartitionsLostHandler((_, _) => InRebalance(() => Release(TimeSpan.Zero)))
             .Build();
+        _offsets = new BrokerOffsets(_consumer, context.Health);
     }
 
     /// <summary>Whether it has been reading long enough to show that what ended an earlier member is over.</summary>
@@ -115,8 +121,31 @@ internal sealed class GroupMember : IDisposable
         _consumer.Dispose();
     }
 
+    // If a handler throws, librdkafka never gets its answer, and the consumer can neither go on nor leave the group.
+    private void InRebalance(Action handler)
+    {
+        try
+        {
+            if (!_leaving)
+            {
+                handler();
+            }
+        }
+        catch (Exception failure)
+        {
+            _fatal ??= failure;
+        }
+    }
+
+    private List<TopicPartitionOffset> Starts() => [.. _cursors.Values.Select(cursor => cursor.Next)];
+
     private void Step()
     {
+        if (_fatal is not null)
+        {
+            ExceptionDispatchInfo.Throw(_fatal);
+        }
+
         _window.Retire();
         if (_paused || IsBackedUp())
         {
@@ -212,7 +241,7 @@ internal sealed class GroupMember : IDisposable
     {
         foreach (var (cursor, diverged) in _outOfRange)
         {
-            if (cursor.Read != PartitionCursor.Unknown && QueryEnds(cursor, QueryTimeout) is { } ends)
+            if (cursor.Read != PartitionCursor.Unknown && _offsets.QueryEnds(cursor, QueryTimeout) is { } ends)
             {
                 _window.Advance(cursor, _positions.Recover(cursor, ends, diverged));
             }
@@ -222,24 +251,10 @@ internal sealed class GroupMember : IDisposable
         _outOfRange.Clear();
         _held.Clear();
         SetPaused(false);
-        _consumer.Assign(_cursors.Values.Select(cursor => cursor.Next));
+        _consumer.Assign(Starts());
     }
 
-    private WatermarkOffsets? QueryEnds(PartitionCursor cursor, TimeSpan timeout)
-    {
-        try
-        {
-            var ends = _consumer.QueryWatermarkOffsets(cursor.Partition, timeout);
-            cursor.End = ends.High.Value;
-            return ends;
-        }
-        catch (KafkaException)
-        {
-            return null;
-        }
-    }
-
-    private List<TopicPartitionOffset> Place(List<TopicPartition> partitions)
+    private bool Place(List<TopicPartition> partitions)
     {
         _errors.Clear();
         try
@@ -253,7 +268,7 @@ internal sealed class GroupMember : IDisposable
         {
             _storeFailure = failure.Message;
             _unplaced = partitions;
-            return [];
+            return false;
         }
 
         _unplaced = null;
@@ -263,22 +278,17 @@ internal sealed class GroupMember : IDisposable
         // With nothing assigned there was nothing to pause; the next step pauses these if need be.
         _paused = false;
         _context.Health.LogAssignment(partitions.Count);
-        return [.. _cursors.Values.Select(cursor => cursor.Next)];
+        return true;
     }
 
     private void Release(TimeSpan patience)
     {
-        if (_leaving)
-        {
-            return;
-        }
-
         _window.Drain(patience);
         _intake.CountUnknownFields();
         _positions.Settle(SaveTimeout);
         _positions.Save(_cursors.Values);
         _positions.Settle(SaveTimeout);
-        Commit();
+        _offsets.Commit(_cursors.Values);
 
         // librdkafka remembers a pause across rebalances.
         SetPaused(false);
@@ -291,15 +301,10 @@ internal sealed class GroupMember : IDisposable
 
     private void Tick()
     {
-        if (_fatal is not null)
-        {
-            throw new KafkaException(_fatal);
-        }
-
         var now = Environment.TickCount64;
         if (_positions.Settle(TimeSpan.Zero))
         {
-            Commit();
+            _offsets.Commit(_cursors.Values);
         }
 
         if (now >= _nextSave)
@@ -320,61 +325,26 @@ internal sealed class GroupMember : IDisposable
             _errors.Expire();
         }
 
-        var stalled = _window.OldestWait > WaitBeforeFault ? "The tiles are not acknowledging data: check the store and the other nodes." : null;
+        var stalled = _window.OldestWait > WaitBeforeFault
+            ? "The tiles are not acknowledging data: check the store and the other nodes."
+            : null;
         var failure = _storeFailure ?? _positions.Failure ?? stalled;
         _context.Health.SetFault(Tiles, failure is null ? null : $"Kafka ingest is waiting, and will go on by itself. {failure}");
-        ReadEnds();
+        _offsets.ReadEnds(_cursors.Values, _paused);
         PublishStatus();
     }
 
     private void RetryAfterStoreFailure()
     {
         _storeFailure = null;
-        if (_unplaced is not null && Place(_unplaced) is { Count: > 0 } starts)
+        if (_unplaced is not null && Place(_unplaced))
         {
-            _consumer.Assign(starts);
+            _consumer.Assign(Starts());
         }
 
         while (_held.TryPeek(out var message) && TryTake(message))
         {
             _held.Dequeue();
-        }
-    }
-
-    /// <summary>Hands saved positions to librdkafka, which commits them to the group in the background.</summary>
-    private void Commit()
-    {
-        foreach (var cursor in _cursors.Values.Where(cursor => cursor.Saved != cursor.Committed))
-        {
-            try
-            {
-                _consumer.StoreOffset(new TopicPartitionOffset(cursor.Partition, cursor.Saved));
-                cursor.Committed = cursor.Saved;
-            }
-            catch (KafkaException error)
-            {
-                // The partition is on its way in or out. Only lag tools read the group's offsets.
-                _context.Health.LogDetail(error.Error.Reason);
-            }
-        }
-    }
-
-    private void ReadEnds()
-    {
-        // Fetches bring each partition's end with them. While paused there are none, so one partition a tick is asked.
-        if (_paused && _cursors.Count > 0)
-        {
-            _endsQueried = (_endsQueried + 1) % _cursors.Count;
-            QueryEnds(_cursors.Values.ElementAt(_endsQueried), TimeSpan.FromMilliseconds(200));
-            return;
-        }
-
-        foreach (var cursor in _cursors.Values)
-        {
-            if (_consumer.GetWatermarkOffsets(cursor.Partition).High is { IsSpecial: false } end)
-            {
-                cursor.End = end.Value;
-            }
         }
     }
 
@@ -385,7 +355,8 @@ internal sealed class GroupMember : IDisposable
         Topics = Array.ConvertAll(_context.Totals, totals => totals.Snapshot()),
         Partitions =
         [
-            .. _cursors.Values.Select(cursor => cursor.Status).OrderBy(each => each.Topic, StringComparer.Ordinal).ThenBy(each => each.Partition),
+            .. _cursors.Values.Select(cursor => cursor.Status)
+                .OrderBy(each => each.Topic, StringComparer.Ordinal).ThenBy(each => each.Partition),
         ],
     });
 }

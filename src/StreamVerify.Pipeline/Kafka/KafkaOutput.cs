@@ -48,7 +48,8 @@ public sealed class KafkaOutput(KafkaSettings settings) : IDisposable
                 await Send(topic, message, either.Token).ConfigureAwait(false);
                 return;
             }
-            catch (KafkaException error) when (error.Error.Code == ErrorCode.Local_QueueFull && Stopwatch.GetElapsedTime(started) < QueueTimeout)
+            catch (KafkaException error)
+                when (error.Error.Code == ErrorCode.Local_QueueFull && Stopwatch.GetElapsedTime(started) < QueueTimeout)
             {
                 await Task.Delay(20, either.Token).ConfigureAwait(false);
             }

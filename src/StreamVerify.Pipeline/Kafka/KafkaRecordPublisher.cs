@@ -40,21 +40,26 @@ public sealed class KafkaRecordPublisher : IRecordSink, IDisposable
             ? HashCode.Combine(block.Variable, block.Period)
             : HashCode.Combine(block.Model, block.Variable, block.Time);
         var lane = LaneOf(block.Kind, key);
-        var bound = BlockCutter.MostBytes(block);
-        if (bound <= _limit)
+        var size = BlockCutter.MostBytes(block);
+        if (size > _limit)
         {
-            MakeRoom(lane, bound);
-            lane.Encoder.Write(block);
-            return null;
+            if (BlockCutter.Encode(block, _scale, _limit) is not { } messages)
+            {
+                return TooLarge("The values of one station and lead");
+            }
+
+            if (messages.Count > 1)
+            {
+                Send(lane);
+                messages.ForEach(message => Send(lane.Partition, message));
+                return null;
+            }
+
+            size = messages[0].Length;
         }
 
-        if (BlockCutter.Encode(block, _scale, _limit) is not { } messages)
-        {
-            return TooLarge("The values of one station and lead");
-        }
-
-        Send(lane);
-        messages.ForEach(message => Send(lane.Partition, message));
+        MakeRoom(lane, size);
+        lane.Encoder.Write(block);
         return null;
     }
 
@@ -92,7 +97,8 @@ public sealed class KafkaRecordPublisher : IRecordSink, IDisposable
 
     public void Dispose() => _producer.Dispose();
 
-    private Refusal TooLarge(string what) => new(RefusalCodes.TooLarge, $"{what} do not fit in a Kafka message of {_limit} bytes. Send fewer at once.");
+    private Refusal TooLarge(string what) =>
+        new(RefusalCodes.TooLarge, $"{what} do not fit in a Kafka message of {_limit} bytes. Send fewer at once.");
 
     private Lane LaneOf(RecordKind kind, int key)
     {

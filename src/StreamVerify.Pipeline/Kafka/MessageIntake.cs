@@ -13,7 +13,8 @@ internal sealed class MessageIntake
     private const int MostLettersPerMessage = 100;
 
     private static readonly ActivitySource Tracing = new("StreamVerify");
-    private static readonly Refusal Empty = new("empty", "The message has no content. To withdraw a value, send its record with null as the value.");
+    private static readonly Refusal Empty =
+        new("empty", "The message has no content. To withdraw a value, send its record with null as the value.");
 
     private readonly RecordDecoder _decoder = new();
     private readonly SourceContext _context;
@@ -64,9 +65,11 @@ internal sealed class MessageIntake
     private static Activity? ContinueTrace(ConsumeResult<byte[]?, byte[]?> source)
     {
         string? Header(string name) =>
-            source.Message.Headers.TryGetLastBytes(name, out var bytes) && bytes is { Length: <= 512 } ? Encoding.UTF8.GetString(bytes) : null;
+            source.Message.Headers.TryGetLastBytes(name, out var bytes) && bytes is { Length: <= 512 }
+                ? Encoding.UTF8.GetString(bytes)
+                : null;
 
-        if (Header("traceparent") is not { } header || !ActivityContext.TryParse(header, Header("tracestate"), isRemote: true, out var parent))
+        if (!ActivityContext.TryParse(Header("traceparent"), Header("tracestate"), isRemote: true, out var parent))
         {
             return null;
         }
@@ -91,7 +94,8 @@ internal sealed class MessageIntake
 
         if (value.Length > limit)
         {
-            return RefuseWhole(new(RefusalCodes.TooLarge, $"The message has {value.Length} bytes and the limit is {limit}. Split it, or raise the limit."));
+            return RefuseWhole(new(
+                RefusalCodes.TooLarge, $"The message has {value.Length} bytes and the limit is {limit}. Split it, or raise the limit."));
         }
 
         _writer.Begin(new Origin(source.Message.Timestamp.UnixTimestampMs, source.Partition.Value, source.Offset.Value));
@@ -117,8 +121,7 @@ internal sealed class MessageIntake
 
         foreach (var rejection in rejections.Take(MostLettersPerMessage))
         {
-            var whole = rejection.Index < 0 || rejection.Bytes.GetOffsetAndLength(source.Message.Value!.Length).Length == 0;
-            Window.Await(_context.Letters.SendAsync(source, rejection.Index, whole ? Range.All : rejection.Bytes, rejection.Refusal, _abandoned));
+            Window.Await(_context.Letters.SendAsync(source, rejection.Index, rejection.Bytes, rejection.Refusal, _abandoned));
         }
 
         if (rejections.Count <= MostLettersPerMessage)

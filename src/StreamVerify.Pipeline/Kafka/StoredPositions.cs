@@ -85,7 +85,8 @@ internal sealed class StoredPositions(IStore store, SourceHealth health)
         {
             health.SetWarning(
                 $"truncated {cursor.Partition}",
-                $"The log of {cursor.Name} was truncated or recreated below the position {cursor.Read}, so it is read again from its beginning.");
+                $"The log of {cursor.Name} was truncated or recreated below the position {cursor.Read}, "
+                + "so it is read again from its beginning.");
             return ends.Low.Value;
         }
 
@@ -103,7 +104,8 @@ internal sealed class StoredPositions(IStore store, SourceHealth health)
     {
         try
         {
-            return JsonSerializer.Deserialize<Entry>(text, JsonSerializerOptions.Web) is { Version: Version, Offset: >= 0 } entry ? entry : null;
+            var entry = JsonSerializer.Deserialize<Entry>(text, JsonSerializerOptions.Web);
+            return entry is { Version: Version, Offset: >= 0 } ? entry : null;
         }
         catch (JsonException)
         {
@@ -121,7 +123,8 @@ internal sealed class StoredPositions(IStore store, SourceHealth health)
 
         if (Parse(text) is not { } entry)
         {
-            health.SetWarning($"unreadable {partition}", $"The stored position of {fresh.Name} is unreadable, so it is read from its beginning.");
+            health.SetWarning(
+                $"unreadable {partition}", $"The stored position of {fresh.Name} is unreadable, so it is read from its beginning.");
             return fresh;
         }
 

@@ -25,11 +25,13 @@ public class DeadLetterTests
         Assert.Equal([1, 2, 3], rig.Ingest.Values);
         Assert.Equal(["not a record", Bad, "", ""], letters.Select(letter => Encoding.UTF8.GetString(letter.Message.Value)));
         Assert.Equal(["0", "1", "2", "3"], letters.Select(letter => Header(letter, "source-offset")));
-        Assert.Equal((rig.Topics.Observations, "1", "1"), (Header(letters[1], "source-topic"), Header(letters[1], "source-partition"), Header(letters[1], "source-record")));
+        Assert.All(letters, letter => Assert.Equal(rig.Topics.Observations, Header(letter, "source-topic")));
+        Assert.Equal(("1", "1"), (Header(letters[1], "source-partition"), Header(letters[1], "source-record")));
         Assert.Contains("time", Header(letters[1], "reason"));
         Assert.Equal(("tombstone", "empty"), (letters[2].Message.Key, Header(letters[2], "code")));
         Assert.All(letters, letter => Assert.Null(Header(letter, "truncated-from")));
-        Assert.Equal(letters.CountBy(letter => Header(letter, "code")).ToDictionary(pair => pair.Key, pair => (long)pair.Value), rig.Ingest.Refused);
+        var codes = letters.CountBy(letter => Header(letter, "code"));
+        Assert.Equal(codes.ToDictionary(pair => pair.Key, pair => (long)pair.Value), rig.Ingest.Refused);
         Assert.Equal(4, source.Status.DeadLetters);
     }
 

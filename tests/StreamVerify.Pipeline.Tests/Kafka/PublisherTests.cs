@@ -58,6 +58,21 @@ public class PublisherTests
     }
 
     [Fact]
+    public async Task A_block_with_gaps_stays_below_the_limit_although_each_value_takes_a_record()
+    {
+        await using var rig = new KafkaRig();
+        rig.Settings.MaxMessageBytes = 10_000;
+        using var publisher = new KafkaRecordPublisher(rig.Settings);
+
+        Assert.Null(Forecast(publisher, stations: 1, leads: 250, members: 1, notSent: 3));
+        await publisher.CompleteAsync();
+        var source = rig.Start();
+        await rig.UntilAsync(() => source.Status.Lag == 0);
+
+        Assert.Equal(Enumerable.Range(0, 250).Where(lead => lead != 3).Select(lead => lead + 0.1), rig.Ingest.Values);
+    }
+
+    [Fact]
     public async Task What_cannot_be_split_to_fit_is_refused_whole()
     {
         await using var rig = new KafkaRig();
@@ -80,7 +95,8 @@ public class PublisherTests
         using var publisher = new KafkaRecordPublisher(rig.Settings);
 
         Assert.Throws<KafkaSetupException>(() => Observe(publisher, "s", 0, 1));
-        Assert.Contains($"'{rig.Topics.Observations}' does not exist", (await Assert.ThrowsAsync<KafkaSetupException>(publisher.CompleteAsync)).Message);
+        var failure = await Assert.ThrowsAsync<KafkaSetupException>(publisher.CompleteAsync);
+        Assert.Contains($"'{rig.Topics.Observations}' does not exist", failure.Message);
     }
 
     [Fact]
@@ -110,7 +126,7 @@ public class PublisherTests
         Values = [value],
     });
 
-    private static Refusal Forecast(KafkaRecordPublisher publisher, int stations, int leads, int members) => publisher.Add(new ValueBlock
+    private static Refusal Forecast(KafkaRecordPublisher to, int stations, int leads, int members, int notSent = -1) => to.Add(new ValueBlock
     {
         Kind = RecordKind.Forecast,
         Model = "eps",
@@ -118,6 +134,7 @@ public class PublisherTests
         Stations = Enumerable.Range(0, stations).Select(station => $"s{station}").ToArray(),
         Leads = Enumerable.Range(0, leads).Select(lead => lead * 3600).ToArray(),
         Slots = Enumerable.Range(0, members).Select(Slot.Member).ToArray(),
-        Values = Enumerable.Range(0, stations * leads * members).Select(index => index + 0.1).ToArray(),
+        Values = Enumerable.Range(0, stations * leads * members)
+            .Select(index => index == notSent ? ValueBlock.NotSent : index + 0.1).ToArray(),
     });
 }

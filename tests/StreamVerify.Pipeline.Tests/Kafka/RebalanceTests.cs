@@ -5,6 +5,8 @@ namespace StreamVerify.Pipeline.Tests.Kafka;
 
 public class RebalanceTests
 {
+    private const short Heartbeat = 12;
+
     [Fact]
     public async Task Nodes_share_the_partitions_and_hand_them_over_without_loss_or_replay()
     {
@@ -25,6 +27,24 @@ public class RebalanceTests
     }
 
     [Fact]
+    public async Task A_flush_that_fails_during_a_rebalance_does_not_wedge_the_group()
+    {
+        await using var rig = new KafkaRig(alwaysMock: true);
+        var doomed = new TaskCompletionSource();
+        rig.Ingest.Gate = flush => flush == 1 ? doomed.Task : Task.CompletedTask;
+        await rig.ObserveAsync(0, 1);
+        var source = rig.Start();
+        await rig.UntilAsync(() => rig.Ingest.Flushes == 1);
+
+        rig.Broker.FailRequests(Heartbeat, ErrorCode.RebalanceInProgress);
+        await Task.Delay(1000);
+        doomed.SetException(new InvalidOperationException("Out of order."));
+
+        await rig.UntilAsync(() => source.Status.Partitions.Count == 4 && rig.StoredOffset(rig.Topics.Observations) == 1);
+        Assert.Equal([0], rig.Ingest.Values);
+    }
+
+    [Fact]
     public async Task Partitions_lost_while_paused_are_read_again_from_the_store()
     {
         await using var rig = new KafkaRig(alwaysMock: true);
@@ -35,7 +55,6 @@ public class RebalanceTests
         var source = rig.Start();
         await rig.UntilAsync(() => source.Status.Paused);
 
-        const short Heartbeat = 12;
         rig.Broker.FailRequests(Heartbeat, ErrorCode.IllegalGeneration);
         await rig.UntilAsync(() => rig.Lines.Count(line => line.Text == "Reading 4 Kafka partitions.") == 2);
         Assert.Null(rig.StoredOffset(rig.Topics.Observations));

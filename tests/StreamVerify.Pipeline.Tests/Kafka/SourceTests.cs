@@ -20,7 +20,8 @@ public class SourceTests
             Value = Encoding.UTF8.GetBytes(Observation(2).Replace("{", """{"colour":"red",""")),
             Timestamp = new Timestamp(1_767_592_800_123, TimestampType.CreateTime),
         }, partition: 1);
-        await rig.SendAsync(rig.Topics.Forecasts, """{"model":"m","variable":"t2m","station":"a","issued":0,"leads":[6,12],"values":[3,4]}""");
+        await rig.SendAsync(rig.Topics.Forecasts,
+            """{"model":"m","variable":"t2m","station":"a","issued":0,"leads":[6,12],"values":[3,4]}""");
         await rig.SendAsync(rig.Topics.Stations, """{"station":"a","lat":60,"lon":10,"elevation":5}""");
 
         var source = rig.Start();
@@ -123,7 +124,8 @@ public class SourceTests
         foreach (var header in new[] { null, "nonsense", $"00-{Trace}-00f067aa0ba902b7-01" })
         {
             Headers headers = header is null ? [] : [new Header("traceparent", Encoding.UTF8.GetBytes(header))];
-            await rig.SendAsync(rig.Topics.Observations, new Message<string, byte[]> { Value = Encoding.UTF8.GetBytes(Observation(1)), Headers = headers });
+            var message = new Message<string, byte[]> { Value = Encoding.UTF8.GetBytes(Observation(1)), Headers = headers };
+            await rig.SendAsync(rig.Topics.Observations, message);
         }
 
         rig.Start();

@@ -66,7 +66,7 @@ public class TopicTests
             await rig.UntilAsync(() => source.Status.Lag == 0 && rig.Ingest.Durable.Count >= 7);
             Assert.Equal([0, 1, 2, 3, 9, 10, 11], rig.Ingest.Values);
             Assert.Equal(5, source.Status.OffsetsLost);
-            Assert.Contains(source.Status.Warnings, warning => warning.StartsWith("Data was lost: 3 offsets of partition 0", StringComparison.Ordinal));
+            Assert.Contains(source.Status.Warnings, warning => warning.Contains("Data was lost: 3 offsets of partition 0"));
             await rig.StopAsync(source);
         }
     }
@@ -86,7 +86,8 @@ public class RecreatedTopicTests
         rig.Broker.CreateTopic(rig.Topics.Observations, 1);
         rig.RenewProducer();
         await rig.ObserveAsync(3, 5);
-        await rig.UntilAsync(() => rig.Ingest.Values.Distinct().Count() == 8 && source.Status.Warnings.Any(text => text.Contains("its id was")));
+        await rig.UntilAsync(() => rig.Ingest.Values.Distinct().Count() == 8);
+        await rig.UntilAsync(() => source.Status.Warnings.Any(text => text.Contains("its id was")));
 
         await rig.UntilAsync(() => source.Status is { Fault: null, Lag: 0 } && rig.StoredOffset(rig.Topics.Observations) == 5);
     }
