@@ -79,7 +79,8 @@ public sealed class ArchitectureTests
     [InlineData(InputOutput, "System.IO.FileStream")]
     [InlineData(Clock, "System.Environment::get_TickCount64")]
     [InlineData(Threads, "System.Threading.Tasks.TaskFactory")]
-    public void The_patterns_find_what_Storage_is_known_to_use(string pattern, string name) => Assert.Contains(name, Uses("Storage", pattern));
+    public void The_patterns_find_what_Storage_is_known_to_use(string pattern, string name) =>
+        Assert.Contains(name, Uses("Storage", pattern));
 
     private static IEnumerable<string> Allowed(string project) => MayUse[project].SelectMany(used => Allowed(used).Append(Prefix + used));
 

@@ -110,8 +110,8 @@ public sealed class SyntheticWeatherTests
     public void Errors_are_shared_by_neighbours_and_last_from_day_to_day()
     {
         var errors = Errors("global", "t2m", 24).Where(Healthy).ToDictionary(error => (error.Station, error.Issued), error => error.Value);
-        double Agreement(Func<string, string> other, int later) =>
-            Correlate(errors.Values, errors.Keys.Select(key => errors.GetValueOrDefault((other(key.Station), key.Issued + later), double.NaN)));
+        double Agreement(Func<string, string> other, int later) => Correlate(
+            errors.Values, errors.Keys.Select(key => errors.GetValueOrDefault((other(key.Station), key.Issued + later), double.NaN)));
         var (berlin, nearby) = (IdOf("Berlin"), IdOf("Near Berlin"));
 
         Assert.InRange(Agreement(station => station, Day), 0.15, 0.6);
@@ -228,8 +228,10 @@ public sealed class SyntheticWeatherTests
 
         public Refusal? Answer { get; init; }
 
-        public IEnumerable<Block> Observed(string variable) =>
-            Blocks.Where(block => block.Key.Model is null && block.Key.Variable == variable).Select(block => block.Value).OrderBy(b => b.Time);
+        public IEnumerable<Block> Observed(string variable) => Blocks
+            .Where(block => block.Key.Model is null && block.Key.Variable == variable)
+            .Select(block => block.Value)
+            .OrderBy(block => block.Time);
 
         public Refusal? Add(in ValueBlock block)
         {

@@ -50,7 +50,8 @@ public sealed class PostgresStoreTests(PostgresServer server) : IClassFixture<Po
     public async Task A_crashed_server_is_a_fault_until_it_is_back()
     {
         using var site = new Site(Backend.Postgres, server);
-        await using var store = PostgresStore.Open($"postgres://postgres:hunter2@127.0.0.1:{server.Port}/{PostgresSettings.Parse(site.Connection!).Database}");
+        var database = PostgresSettings.Parse(site.Connection!).Database;
+        await using var store = PostgresStore.Open($"postgres://postgres:hunter2@127.0.0.1:{server.Port}/{database}");
         var tile = store.Claim(0);
         await tile.AppendAsync(new(1, [1]));
 
@@ -97,7 +98,8 @@ public sealed class PostgresStoreTests(PostgresServer server) : IClassFixture<Po
 
         Assert.Contains("Use another database", Assert.Throws<StoreException>(site.Open).Message);
         Assert.Equal(1, site.Number("SELECT COUNT(*) FROM pg_tables WHERE schemaname = 'public'"));
-        Assert.Contains("Create the database", Assert.Throws<StoreException>(() => PostgresStore.Open($"{site.Connection};Database=no")).Message);
+        Assert.Contains(
+            "Create the database", Assert.Throws<StoreException>(() => PostgresStore.Open($"{site.Connection};Database=no")).Message);
     }
 
     [Theory]

@@ -79,7 +79,8 @@ public sealed class SqliteStoreTests : IDisposable
     {
         File.WriteAllText(site.File, "");
 
-        Assert.Contains($"{site.File}/streamverify.db cannot be used", Assert.Throws<StoreException>(() => SqliteStore.Open(site.File)).Message);
+        Assert.Contains(
+            $"{site.File}/streamverify.db cannot be used", Assert.Throws<StoreException>(() => SqliteStore.Open(site.File)).Message);
     }
 
     [Fact]
@@ -105,8 +106,9 @@ public sealed class SqliteStoreTests : IDisposable
                 await Task.WhenAll(tiles.Select((tile, t) =>
                 {
                     // Half of the records are new, and half replace the last round's.
-                    var keys = Enumerable.Range(round * 10, 20);
-                    return tile.CheckpointAsync(round, [.. keys.Select(k => new StoredRecord(k, new byte[live[(t, k)] = random.Next(1000, 20_000)]))]);
+                    var records = Enumerable.Range(round * 10, 20)
+                        .Select(key => new StoredRecord(key, new byte[live[(t, key)] = random.Next(1000, 20_000)]));
+                    return tile.CheckpointAsync(round, [.. records]);
                 }));
                 Assert.InRange(new FileInfo(site.File + "-wal").Length, 0, 64 << 20);
             }

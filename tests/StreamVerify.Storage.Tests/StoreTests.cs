@@ -94,7 +94,12 @@ public sealed class StoreTests(PostgresServer server) : IClassFixture<PostgresSe
         var (tile, neighbour) = (store.Claim(1), store.Claim(2));
 
         var writes = await InOneGroup(site, store, () =>
-            [tile.AppendAsync(new(1, [1])), tile.AppendAsync(new(1, [2])), tile.AppendAsync(new(2, [3])), neighbour.AppendAsync(new(1, [4]))]);
+        [
+            tile.AppendAsync(new(1, [1])),
+            tile.AppendAsync(new(1, [2])),
+            tile.AppendAsync(new(2, [3])),
+            neighbour.AppendAsync(new(1, [4])),
+        ]);
 
         await Task.WhenAll(writes[0], writes[3]);
         await Assert.ThrowsAnyAsync<StoreException>(() => writes[1]);
@@ -118,7 +123,8 @@ public sealed class StoreTests(PostgresServer server) : IClassFixture<PostgresSe
             var found = rival.Claim(tile).ReadJournal();
 
             await Record.ExceptionAsync(() => Task.WhenAll(writes));
-            Assert.Equal(Enumerable.Range(1, writes.Count(write => write.IsCompletedSuccessfully)), found.Select(entry => (int)entry.Sequence));
+            var acknowledged = writes.Count(write => write.IsCompletedSuccessfully);
+            Assert.Equal(Enumerable.Range(1, acknowledged), found.Select(entry => (int)entry.Sequence));
             Assert.All(writes.Skip(found.Count), write => Assert.IsType<FencedException>(write.Exception!.InnerException));
         }
     }

@@ -18,7 +18,7 @@ internal sealed record SyntheticStation(string Id, string Name, string Country, 
     // Country, then each town's name, latitude, longitude and rough elevation in metres. A ~ marks a town by the sea.
     private const string Towns = """
         AT Vienna 48.21 16.37 190; Linz 48.31 14.29 266; Graz 47.07 15.44 353; Innsbruck 47.27 11.39 574
-        BE Brussels 50.85 4.35 60; Liege 50.63 5.57 70
+        BE Brussels 50.85 4.35 60; Liege 50.63 5.57 70; Bastogne 50.00 5.72 515
         BG Sofia 42.70 23.32 550; Plovdiv 42.14 24.75 164; ~Varna 43.21 27.91 40
         CH Bern 46.95 7.45 540; Davos 46.80 9.84 1560; Basel 47.56 7.59 260
         CZ Prague 50.08 14.44 235; Brno 49.20 16.61 237; Ostrava 49.82 18.26 230
@@ -49,13 +49,13 @@ internal sealed record SyntheticStation(string Id, string Name, string Country, 
         NO Lillehammer 61.12 10.47 200; Roros 62.57 11.38 630
         PL Warsaw 52.23 21.01 100; Krakow 50.06 19.94 219; Poznan 52.41 16.93 70; Wroclaw 51.11 17.04 120; Lublin 51.25 22.57 190
         PL Bialystok 53.13 23.16 150; ~Gdansk 54.35 18.63 20
-        PT ~Lisbon 38.74 -9.15 80; ~Porto 41.16 -8.61 100; Evora 38.57 -7.91 280
+        PT ~Lisbon 38.74 -9.15 80; ~Porto 41.16 -8.61 100; Evora 38.57 -7.91 280; Viseu 40.66 -7.91 480; ~Faro 37.03 -7.93 12
         RO Bucharest 44.43 26.10 75; Cluj-Napoca 46.77 23.60 360; Brasov 45.66 25.60 600; Iasi 47.16 27.59 70; Timisoara 45.75 21.23 90
         RS Belgrade 44.79 20.45 117; Nis 43.32 21.90 195
         SE ~Stockholm 59.34 18.05 28; ~Gothenburg 57.71 11.98 12; ~Umea 63.83 20.26 12; Vaxjo 56.88 14.81 167; Falun 60.61 15.63 120
-        SE Kiruna 67.86 20.23 530; Sveg 62.03 14.36 360
-        SI Ljubljana 46.06 14.51 295
-        SK Poprad 49.06 20.30 672; Nitra 48.31 18.09 167
+        SE Kiruna 67.86 20.23 530; Sveg 62.03 14.36 360; Lycksele 64.60 18.67 230; Uppsala 59.86 17.64 15
+        SI Ljubljana 46.06 14.51 295; Maribor 46.55 15.65 275
+        SK Poprad 49.06 20.30 672; Nitra 48.31 18.09 167; Kosice 48.72 21.26 206
         """;
 
     public static IReadOnlyList<SyntheticStation> All { get; } =

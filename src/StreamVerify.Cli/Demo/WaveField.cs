@@ -24,7 +24,8 @@ internal sealed class WaveField
             var number = Math.Tau / (wavelength * Math.Pow(2, (2 * noise.For(i).For(0).Uniform) - 1));
             var (north, east) = Math.SinCos(Math.PI * (i + noise.For(i).For(1).Uniform) / WaveCount);
             var phases = SyntheticStation.All
-                .Select(s => number * KilometresPerDegree * ((east * (s.Lon - 10) * Math.Cos(double.DegreesToRadians(s.Lat))) + (north * s.Lat)))
+                .Select(station => (east * (station.Lon - 10) * Math.Cos(double.DegreesToRadians(station.Lat))) + (north * station.Lat))
+                .Select(degrees => number * KilometresPerDegree * degrees)
                 .ToArray();
             return new Wave(number * east * DriftKilometresPerHour, Array.ConvertAll(phases, Math.Cos), Array.ConvertAll(phases, Math.Sin));
         })];

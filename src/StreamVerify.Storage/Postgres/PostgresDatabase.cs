@@ -146,7 +146,8 @@ internal sealed class PostgresDatabase : Database
             PostgresErrorCodes.DuplicateTable => Because("That table is not StreamVerify's. Nothing was changed. Use another database."),
             PostgresErrorCodes.LockNotAvailable => Because("End the session that holds the lock (see pg_locks)."),
             ['2', '8', ..] => Because("Check the user name, the password and pg_hba.conf."),
-            ['2', '2' or '3', ..] or ['5', '4', ..] => new RefusedWriteException($"{Description} refused a write: {error.MessageText}.", error),
+            ['2', '2' or '3', ..] or ['5', '4', ..] =>
+                new RefusedWriteException($"{Description} refused a write: {error.MessageText}.", error),
             ['0', '8', ..] or ['5', '7', ..] or PostgresErrorCodes.ReadOnlySqlTransaction => null,
             _ => Because("See the server's log."),
         };

@@ -5,7 +5,7 @@ using StreamVerify.Engine.Persistence;
 
 namespace StreamVerify.Storage.Sqlite;
 
-/// <summary>One writing connection, which makes every lock needless, and a pool of readers that write-ahead logging keeps apart from it.</summary>
+/// <summary>One connection that writes, and so needs no locks, and a pool of readers that never wait for it.</summary>
 internal sealed class SqliteDatabase : Database
 {
     // Overflow pages are always full, so a record wastes only part of one leaf page: small pages keep the file small,
