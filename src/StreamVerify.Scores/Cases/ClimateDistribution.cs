@@ -13,7 +13,9 @@ internal static class ClimateDistribution
 
     public static bool Exists(Forecast? climate) => climate is { Quantiles.Count: >= 2 } or { Value: not null, Spread: > 0 };
 
-    /// <summary>The levels between which a value lies. They differ where quantiles are tied, as for dry days, and beyond the outermost.</summary>
+    /// <summary>
+    /// The levels between which a value lies. They differ where quantiles are tied, as for dry days, and beyond the outermost.
+    /// </summary>
     public static (double Low, double High) Levels(Forecast climate, long value)
     {
         var quantiles = climate.Quantiles;

@@ -38,7 +38,8 @@ public static class Diagrams
 {
     public const int MaxBins = 200;
 
-    public static IReadOnlyList<DiagramDefinition> All { get; } = [.. ProbabilityDiagrams.All];
+    public static IReadOnlyList<DiagramDefinition> All { get; } =
+        [.. PairDiagrams.All, .. ProbabilityDiagrams.All, .. DistributionDiagrams.All, .. SummaryDiagrams.All];
 
     public static DiagramDefinition? Find(string name) => All.FirstOrDefault(diagram => diagram.Name == name);
 
@@ -72,7 +73,8 @@ public static class Diagrams
         : throw new ArgumentException($"A diagram has from 1 to {MaxBins} bins, not {request.Bins}.");
 
     private static DiagramDefinition Named(ScoreRequest request) =>
-        Find(request.Diagram ?? "") ?? throw new ArgumentException($"There is no diagram named '{request.Diagram}': Diagrams.All lists them.");
+        Find(request.Diagram ?? "") ?? throw new ArgumentException(
+            $"There is no diagram named '{request.Diagram}': Diagrams.All lists them.");
 
     private static IEnumerable<(DiagramForm Form, Scope Scope)> Panels(ScoreRequest request) =>
         from form in Named(request).Forms.Where(form => form.Basis.Missing(request) is null).Take(1)

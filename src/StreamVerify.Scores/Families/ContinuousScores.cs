@@ -3,7 +3,8 @@ namespace StreamVerify.Scores;
 /// <summary>Means and variances of forecasts, observations and errors, in the variable's unit. Variances divide by n.</summary>
 internal sealed class ContinuousStatistics : Statistics
 {
-    private const string ConstantObservations = "the observations do not vary";
+    public const string ConstantObservations = "the observations do not vary";
+    public const string ConstantForecasts = "the forecasts do not vary";
 
     public ContinuousStatistics(in Moments sums, Resolution resolution)
     {
@@ -50,7 +51,7 @@ internal sealed class ContinuousStatistics : Statistics
     public double Covariance { get; }
 
     public Estimate Correlation => ObservedVariance == 0 ? Estimate.Undefined(ConstantObservations)
-        : Estimate.Ratio(Covariance, Math.Sqrt(ForecastVariance * ObservedVariance), "the forecasts do not vary").Map(r => Math.Clamp(r, -1, 1));
+        : Estimate.Ratio(Covariance, Math.Sqrt(ForecastVariance * ObservedVariance), ConstantForecasts).Map(r => Math.Clamp(r, -1, 1));
 
     public Estimate MeanRatio => Estimate.Ratio(ForecastMean, ObservedMean, "the observed mean is zero");
 
@@ -64,7 +65,7 @@ internal static class ContinuousScores
     public static Basis<ContinuousStatistics> Basis { get; } = new()
     {
         Family = "Continuous",
-        Lacks = request => request.Has(ForecastKinds.Wind) ? "does not apply to wind direction" : LacksNumbers(request),
+        Lacks = LacksLinearNumbers,
         Reading = scope => new(summary => Read(summary, scope)) { Moments = true },
         Climate = scope => new(summary => new ContinuousStatistics(Read(summary, scope), double.NaN)) { Moments = true },
         NoCases = "no pairs of numbers",
@@ -96,10 +97,12 @@ internal static class ContinuousScores
         Basis.Score("error_sd", Scale.Error, "Standard deviation of the errors: the rmse left once the bias is removed.", "√var(f − o)",
             Sources.Fowler, s => Math.Sqrt(s.ErrorVariance)),
         Basis.Score("bcmse", Scale.SquareError, "Bias-corrected mean square error.", "mse − me²", Sources.Fowler, s => s.ErrorVariance),
+        Basis.Score("covariance", Scale.Level with { Power = 2 }, "Covariance of forecasts and observations.", "cov(f, o)", Sources.Wilson,
+            s => s.Covariance),
         Basis.Score("pearson", Scale.Gain(-1), "Linear correlation, which is blind to bias.", "r = cov(f, o) / √(var(f) var(o))",
             Sources.Fowler, s => s.Correlation),
         Basis.Score("slope", Scale.Ratio(-Scale.Infinity), "Slope of the regression of observations on forecasts.", "cov(f, o) / var(f)",
-            Sources.Wilson, s => Estimate.Ratio(s.Covariance, s.ForecastVariance, "the forecasts do not vary")),
+            Sources.Wilson, s => Estimate.Ratio(s.Covariance, s.ForecastVariance, ContinuousStatistics.ConstantForecasts)),
         Basis.Score("rv", Scale.Skill, "Reduction of variance, or Nash-Sutcliffe efficiency: rv_potential less the two biases below.",
             "1 − mse / var(o)", Sources.Wilson, s => s.OverObservedVariance(s.MeanSquareError).Map(share => 1 - share)),
         Basis.Score("rv_potential", Scale.Gain(0), "The rv that a linear correction would reach.", "r²", MurphyDecomposition,
@@ -117,6 +120,9 @@ internal static class ContinuousScores
     public static string? LacksNumbers(ScoreRequest request) =>
         request.Has(ForecastKinds.Value | ForecastKinds.Members) ? null : "needs single values or ensemble members";
 
+    public static string? LacksLinearNumbers(ScoreRequest request) =>
+        request.Has(ForecastKinds.Wind) ? "does not apply to wind direction" : LacksNumbers(request);
+
     private static ContinuousStatistics Read(Summary summary, Scope scope) => new(summary.Moments, scope.Resolution);
 
     private static double Square(double x) => x * x;
@@ -127,15 +133,6 @@ internal static class ContinuousScores
         ? s.Correlation.Map(r => 1 - Math.Sqrt(Square(r - 1) + Square(SdRatio(s) - 1) + Square(s.MeanRatio.Value - 1)))
         : s.MeanRatio;
 
-    private static double MeanDeviation(Summary summary, Scope scope)
-    {
-        var (n, total) = (summary.Moments.N, summary.Moments.Observed);
-        Int128 sum = 0;
-        foreach (var pair in summary.Part<PairList>(PairRule.Instance).Sorted())
-        {
-            sum += Int128.Abs(Math.BigMul(pair.Observed, n) - total);
-        }
-
-        return scope.Resolution.Scale(Exact.ToDouble(sum) / n / n);
-    }
+    private static double MeanDeviation(Summary summary, Scope scope) => scope.Resolution.Scale(
+        OrderStatistics.MeanDeviation(new PairStatistics(summary.Part<PairList>(PairRule.Instance), scope).Observations));
 }

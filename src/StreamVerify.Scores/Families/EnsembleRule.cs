@@ -2,49 +2,7 @@ using System.Runtime.InteropServices;
 
 namespace StreamVerify.Scores;
 
-/// <summary>The members' distances from the observation and from each other, in ticks.</summary>
-internal readonly struct MemberSums
-{
-    /// <summary>Sorts the members.</summary>
-    public MemberSums(Span<long> members, long observed)
-    {
-        members.Sort();
-        long absolute = 0, signed = 0;
-        Int128 square = 0;
-        foreach (var member in members)
-        {
-            var error = member - observed;
-            absolute += (error ^ (error >> 63)) - (error >> 63);
-            signed += error;
-            square += Math.BigMul(error, error);
-        }
-
-        Count = members.Length;
-        Absolute = absolute;
-        MeanError = (double)signed / Count;
-        Pairwise = OrderStatistics.PairwiseDistance(members);
-        Variance = Count < 2 ? 0 : Exact.ToDouble((square * Count) - Math.BigMul(signed, signed)) / (Count * (Count - 1.0));
-    }
-
-    public int Count { get; }
-
-    public long Absolute { get; }
-
-    public Int128 Pairwise { get; }
-
-    public double MeanError { get; }
-
-    public double Variance { get; }
-
-    public double Crps => CrpsWith(Count);
-
-    /// <summary>A lone member stands for a forecast that is certain, whose fair score is its error.</summary>
-    public double FairCrps => CrpsWith(Math.Max(Count - 1, 1));
-
-    private double CrpsWith(long partners) => Exact.ToDouble(Math.BigMul(Absolute, partners) - Pairwise) / (Count * partners);
-}
-
-/// <summary>Totals for the CRPS and spread, and a row per (ensemble size, members below the observation, members tied with it).</summary>
+/// <summary>Totals for the CRPS and spread, and the rows of a <see cref="RankTally"/>.</summary>
 internal sealed class EnsembleRule(long? defaultErrorSd)
     : TallyRule<NumberKey>(FormattableString.Invariant($"ensemble:{defaultErrorSd}"), Feed.Members | Feed.SeveralMembers, 10, 1)
 {
@@ -55,12 +13,6 @@ internal sealed class EnsembleRule(long? defaultErrorSd)
     public const int Variance = 4;
     public const int ExpectedSquareError = 6;
     public const int SquareError = 8;
-
-    /// <summary>Exceeds <see cref="Forecast.MaxMembers"/>, so that a key's minor number holds both counts.</summary>
-    public const int TieStep = 1 << 14;
-
-    /// <summary>The weight of one case, which an uncertain observation shares among ranks.</summary>
-    public const int RankWeight = 1 << 30;
 
     public static bool IsEnsembleCase(Case c) => c.Forecast.HasMembers && c.Observation.Value.HasValue;
 
@@ -80,7 +32,14 @@ internal sealed class EnsembleRule(long? defaultErrorSd)
         var members = MembersOf(c.Forecast, ref lone);
         var sums = new MemberSums(members, observed);
         double sd = defaultErrorSd is null ? 0 : c.Observation.ErrorSd ?? defaultErrorSd.Value;
-        var blur = sd > 0 ? Blur(members, observed, sd) : 0;
+        double blur = 0;
+        if (sd > 0)
+        {
+            // Sums of doubles depend on their order.
+            members.Sort();
+            blur = Blur(members, observed, sd);
+        }
+
         if ((bits & Feed.Members) != 0)
         {
             tally.Add(Cases, sign, 1, Exact.Fine(sums.Crps + blur));
@@ -90,22 +49,22 @@ internal sealed class EnsembleRule(long? defaultErrorSd)
             }
             else
             {
-                var below = OrderStatistics.CountAtMost(members, observed - 1);
-                var ties = OrderStatistics.CountAtMost(members, observed) - below;
-                tally.Add(new NumberKey(members.Length, (ties * TieStep) + below), sign, RankWeight);
+                RankTally.Add(tally, sign, sums.Count, sums.Below, sums.Ties, 1);
             }
         }
 
         if ((bits & Feed.SeveralMembers) != 0)
         {
             tally.Add(SpreadCases, sign, 1, Exact.Fine(sums.FairCrps + blur));
-            tally.AddSquare(Variance, sign, sums.Variance + (sd * sd));
-            tally.AddSquare(ExpectedSquareError, sign, (sums.Variance * (sums.Count + 1) / sums.Count) + (sd * sd));
-            tally.AddSquare(SquareError, sign, sums.MeanError * sums.MeanError);
+            tally.AddWide(Variance, sign, sums.Variance + (sd * sd));
+            tally.AddWide(ExpectedSquareError, sign, (sums.Variance * (sums.Count + 1) / sums.Count) + (sd * sd));
+            tally.AddWide(SquareError, sign, sums.MeanError * sums.MeanError);
         }
     }
 
-    /// <summary>What the CRPS gains when the observation's step function becomes a normal distribution (Candille and Talagrand 2008).</summary>
+    /// <summary>
+    /// What the CRPS gains when the observation's step function becomes a normal distribution (Candille and Talagrand 2008).
+    /// </summary>
     private static double Blur(ReadOnlySpan<long> members, long observed, double sd)
     {
         double sum = 0;
@@ -117,7 +76,9 @@ internal sealed class EnsembleRule(long? defaultErrorSd)
         return (sum / members.Length) - (sd / Math.Sqrt(Math.PI));
     }
 
-    /// <summary>The chance of each rank if every member were given the observation's error (Saetra et al. 2004), without drawing any.</summary>
+    /// <summary>
+    /// The chance of each rank if every member were given the observation's error (Saetra et al. 2004), without drawing any.
+    /// </summary>
     private static void AddUncertainRank(Tally<NumberKey> tally, ReadOnlySpan<long> members, long observed, double sd, int sign)
     {
         var chances = members.Length < 256 ? stackalloc double[members.Length + 1] : new double[members.Length + 1];
@@ -133,7 +94,7 @@ internal sealed class EnsembleRule(long? defaultErrorSd)
 
         for (var rank = 0; rank < chances.Length; rank++)
         {
-            tally.Add(new NumberKey(members.Length, rank), sign, (long)Math.Round(chances[rank] * RankWeight));
+            RankTally.Add(tally, sign, members.Length, rank, 0, chances[rank]);
         }
     }
 }

@@ -2,7 +2,8 @@ namespace StreamVerify.Scores;
 
 /// <summary>Totals for the exact scores of one event, and a row per percent: cases, their probabilities, their outcomes.</summary>
 internal sealed class ProbabilityRule(Event @event, int eventIndex, long? defaultErrorSd)
-    : TallyRule<NumberKey>(FormattableString.Invariant($"probability:{@event.Id()}:{defaultErrorSd}"), Feed.EventProbability(eventIndex), 5, 3)
+    : TallyRule<NumberKey>(
+        FormattableString.Invariant($"probability:{@event.Id()}:{defaultErrorSd}"), Feed.EventProbability(eventIndex), 5, 3)
 {
     public const int SquareError = 0;
     public const int SquareProbability = 1;
@@ -45,7 +46,7 @@ internal sealed class ProbabilityRule(Event @event, int eventIndex, long? defaul
 }
 
 /// <summary>Cases whose forecasts fall in one class. Events may be fractional, when observations are uncertain.</summary>
-internal readonly record struct ForecastClass(double Level, long Count, double MeanForecast, double Events)
+internal readonly record struct ForecastClass(double Level, long Count, double Events, double MeanForecast = double.NaN)
 {
     public double Frequency => Events / Count;
 }
@@ -82,7 +83,7 @@ internal sealed class ProbabilityStatistics : Statistics
     {
         (N, BaseRate) = (sample.N, sample.BaseRate);
         Brier = Uncertainty = sample.Uncertainty;
-        Percents = Tenths = [new(BaseRate, N, BaseRate, BaseRate * N)];
+        Percents = Tenths = [new(BaseRate, N, BaseRate * N, BaseRate)];
         Ignorance = BaseRate is 0 or 1 ? 0 : -(BaseRate * Math.Log2(BaseRate)) - ((1 - BaseRate) * Math.Log2(1 - BaseRate));
     }
 
@@ -102,6 +103,12 @@ internal sealed class ProbabilityStatistics : Statistics
 
     public Estimate Ignorance { get; }
 
+    /// <summary>cov(p, o) / (base rate × (1 − base rate)), with the covariance taken from the Brier score.</summary>
+    public Estimate Discrimination => Estimate.Ratio(
+        (Sharpness + Uncertainty + (MeanError * MeanError) - Brier) / 2,
+        BaseRate * (1 - BaseRate),
+        BaseRate == 0 ? YesNoTable.NoneObserved : YesNoTable.AllObserved).Map(difference => Math.Clamp(difference, -1, 1));
+
     public double Reliability => Tenths.Sum(c => c.Count * (c.MeanForecast - c.Frequency) * (c.MeanForecast - c.Frequency)) / N;
 
     public double Resolution => Tenths.Sum(c => c.Count * (c.Frequency - BaseRate) * (c.Frequency - BaseRate)) / N;
@@ -119,7 +126,7 @@ internal sealed class ProbabilityStatistics : Statistics
                 (count, forecast, observed) = (count + sums[0], forecast + sums[1], observed + sums[2]);
             }
 
-            classes.Add(new(index / steps, (long)count, Exact.ToDouble(forecast) / (long)count / One, Exact.ToDouble(observed) / One));
+            classes.Add(new(index / steps, (long)count, Exact.ToDouble(observed) / One, Exact.ToDouble(forecast) / (long)count / One));
         }
 
         return classes;

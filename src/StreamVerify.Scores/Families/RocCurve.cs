@@ -30,7 +30,18 @@ internal sealed class RocCurve
     private string OneSided => Events == 0 ? YesNoTable.NoneObserved : YesNoTable.AllObserved;
 
     public static RocCurve Of(YesNoTable t) =>
-        new([new(0, (long)t.NotForecast, 0, t.Misses), new(1, (long)t.Forecast, 1, t.Hits)]);
+        new([new(0, (long)t.NotForecast, t.Misses), new(1, (long)t.Forecast, t.Hits)]);
+
+    /// <summary>For classes of ascending forecast value: low values speak for an event such as frost.</summary>
+    public static RocCurve OfValues(List<ForecastClass> ascending, Event @event)
+    {
+        if (!@event.IsUpward())
+        {
+            ascending.Reverse();
+        }
+
+        return new(ascending);
+    }
 
     public Estimate Area()
     {

@@ -37,11 +37,15 @@ internal sealed class YesNoTable : Statistics
 
     public Estimate Pofd => Estimate.Ratio(FalseAlarms, NotObserved, AllObserved);
 
+    public Estimate Far => Estimate.Ratio(FalseAlarms, Forecast, NoneForecast);
+
     public Estimate SuccessRatio => Estimate.Ratio(Hits, Forecast, NoneForecast);
 
     public Estimate FrequencyBias => Estimate.Ratio(Forecast, Observed, NoneObserved);
 
     public Estimate Csi => Estimate.Ratio(Hits, Observed + FalseAlarms, "no event was forecast or observed");
+
+    public Estimate Ets => Estimate.Ratio(Determinant, Determinant + ((Misses + FalseAlarms) * N), OneSided);
 
     public string OneSided => Observed == 0 ? NoneObserved : AllObserved;
 
@@ -84,8 +88,10 @@ internal static class YesNoScores
             "hits / (hits + misses)", Sources.Fowler, t => t.Pod),
         Basis.Score("podn", Scale.Gain(0), "The share of non-events that were forecast as such.", "1 − pofd", Sources.Fowler,
             t => Estimate.Ratio(t.CorrectNegatives, t.NotObserved, YesNoTable.AllObserved)),
+        Basis.Score("miss_rate", Scale.Loss(1), "The share of events that were not forecast.", "1 − pod", Sources.Fowler,
+            t => Estimate.Ratio(t.Misses, t.Observed, YesNoTable.NoneObserved)),
         Basis.Score("far", Scale.Loss(1), "False alarm ratio: the share of forecast events that did not happen.",
-            "false alarms / (hits + false alarms)", Sources.Fowler, t => Estimate.Ratio(t.FalseAlarms, t.Forecast, YesNoTable.NoneForecast)),
+            "false alarms / (hits + false alarms)", Sources.Fowler, t => t.Far),
         Basis.Score("pofd", Scale.Loss(1), "False alarm rate: the share of non-events that were forecast as events.",
             "false alarms / (false alarms + correct negatives)", Sources.Fowler, t => t.Pofd),
         Basis.Score("success_ratio", Scale.Gain(0), "Post agreement: the share of forecast events that happened.", "1 − far",
@@ -93,8 +99,7 @@ internal static class YesNoScores
         Basis.Score("csi", Scale.Gain(0), "Critical success index, or threat score.", "hits / (hits + misses + false alarms)",
             Sources.Fowler, t => t.Csi),
         Basis.Score("ets", Scale.Gain(-1.0 / 3), "Equitable threat score, or Gilbert skill score: csi without the hits due to chance.",
-            "(hits − chance) / (hits + misses + false alarms − chance)", Sources.Fowler,
-            t => Estimate.Ratio(t.Determinant, t.Determinant + ((t.Misses + t.FalseAlarms) * t.N), t.OneSided)),
+            "(hits − chance) / (hits + misses + false alarms − chance)", Sources.Fowler, t => t.Ets),
         Basis.Score("hss", Scale.Gain(-1), "Heidke skill score: accuracy against chance. Against another reference it is accuracy_skill.",
             "(correct − chance) / (n − chance)", Sources.Wilson,
             t => Estimate.Ratio(2 * t.Determinant, (t.Observed * t.NotForecast) + (t.Forecast * t.NotObserved), t.OneSided)),
@@ -103,8 +108,10 @@ internal static class YesNoScores
         Basis.Score("odds_ratio", new(0, Scale.Infinity, null, Orientation.HigherIsBetter), "Odds of a hit over odds of a false alarm.",
             "(hits × correct negatives) / (misses × false alarms)", Sources.Bougeault,
             t => Estimate.Ratio(t.Hits * t.CorrectNegatives, t.Misses * t.FalseAlarms, t.Misses == 0 ? "no misses" : "no false alarms")),
-        Basis.Score("orss", Scale.Gain(-1), "Odds ratio skill score, or Yule's Q.", "(odds_ratio − 1) / (odds_ratio + 1)", "Stephenson 2000",
-            t => Estimate.Ratio(t.Determinant, (t.Hits * t.CorrectNegatives) + (t.Misses * t.FalseAlarms), "a row or column of the table is empty")),
+        Basis.Score(
+            "orss", Scale.Gain(-1), "Odds ratio skill score, or Yule's Q.", "(odds_ratio − 1) / (odds_ratio + 1)", "Stephenson 2000",
+            t => Estimate.Ratio(
+                t.Determinant, (t.Hits * t.CorrectNegatives) + (t.Misses * t.FalseAlarms), "a row or column of the table is empty")),
         Basis.Score("eds", Scale.Gain(-1), "Extreme dependency score.", "2 ln(base_rate) / ln(hits / n) − 1", "Stephenson et al. 2008",
             t => Dependency(t, t.Observed)),
         Basis.Score("seds", Scale.Gain(-1), "Symmetric extreme dependency score.", "ln(base_rate × forecast_rate) / ln(hits / n) − 1",
@@ -118,7 +125,8 @@ internal static class YesNoScores
 
     private static Estimate Dependency(YesNoTable t, double second) => t.Hits == 0
         ? Estimate.Undefined("no hits")
-        : Estimate.Ratio(Math.Log(t.Observed / t.N) + Math.Log(second / t.N), Math.Log(t.Hits / t.N), "every case was a hit").Map(x => x - 1);
+        : Estimate.Ratio(Math.Log(t.Observed / t.N) + Math.Log(second / t.N), Math.Log(t.Hits / t.N), "every case was a hit")
+            .Map(x => x - 1);
 
     private static Estimate DependenceIndex(YesNoTable t, double missRate, double podn)
     {

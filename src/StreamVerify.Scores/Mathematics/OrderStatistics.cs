@@ -23,6 +23,23 @@ internal static class OrderStatistics
         return low;
     }
 
+    /// <summary>The mean distance of values, in any order, from their mean.</summary>
+    public static double MeanDeviation(ReadOnlySpan<long> values)
+    {
+        Int128 total = 0, sum = 0;
+        foreach (var value in values)
+        {
+            total += value;
+        }
+
+        foreach (var value in values)
+        {
+            sum += Int128.Abs(Math.BigMul(value, (long)values.Length) - total);
+        }
+
+        return Exact.ToDouble(sum) / values.Length / values.Length;
+    }
+
     /// <summary>The sum of |x − y| over all unordered pairs: each gap counts once for every pair that spans it.</summary>
     public static Int128 PairwiseDistance(ReadOnlySpan<long> sorted)
     {

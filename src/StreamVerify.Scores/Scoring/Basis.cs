@@ -64,6 +64,7 @@ internal sealed record Basis<T> : Basis
         new(this, name, scale, summary, formula, source, (statistics, rows) => rows.Add(value((T)statistics)));
 
     /// <summary>A score with a row for each category, level, rank or the like.</summary>
-    public ScoreDefinition Rows(string name, Scale scale, string summary, string formula, string source, Func<T, IEnumerable<Estimate>> values) =>
+    public ScoreDefinition Rows(
+        string name, Scale scale, string summary, string formula, string source, Func<T, IEnumerable<Estimate>> values) =>
         new(this, name, scale, summary, formula, source, (statistics, rows) => rows.AddRange(values((T)statistics)));
 }

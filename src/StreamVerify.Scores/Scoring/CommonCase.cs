@@ -1,9 +1,13 @@
+using System.Runtime.InteropServices;
+
 namespace StreamVerify.Scores;
 
 /// <summary>Puts a forecast and its reference on the same terms, so that both are scored on the same questions.</summary>
 internal sealed class CommonCase(ScoreRequest request, SummaryPlan plan)
 {
-    private readonly Event[] events = (plan.Parts >> 32) != 0 ? request.Events : [];
+    private readonly Event[] events =
+        plan.Parts == Feed.Numbers ? [] : [.. request.Events, .. request.Edges.Select(edge => new Event(Comparison.Below, edge))];
+
     private readonly Case subjectCase = new();
     private readonly Case referenceCase = new();
     private readonly Forecast subjectCopy = new();
@@ -14,7 +18,7 @@ internal sealed class CommonCase(ScoreRequest request, SummaryPlan plan)
         subjectCase.Observation = referenceCase.Observation = c.Observation;
         subjectCase.Climatology = referenceCase.Climatology = c.Climatology;
         (subjectCase.Forecast, referenceCase.Forecast) = (c.Forecast, reference);
-        if ((plan.Parts & ~Feed.Numbers) == 0)
+        if (plan.Parts == Feed.Numbers && reference.HasPoint)
         {
             return (subjectCase, referenceCase);
         }
@@ -56,7 +60,7 @@ internal sealed class CommonCase(ScoreRequest request, SummaryPlan plan)
         }
 
         reference.Members.Sort();
-        var members = System.Runtime.InteropServices.CollectionsMarshal.AsSpan(reference.Members);
+        var members = CollectionsMarshal.AsSpan(reference.Members);
         return (long)Math.Round(OrderStatistics.Quantile(members, Probability.ToFraction(level)));
     }
 
@@ -78,12 +82,13 @@ internal sealed class CommonCase(ScoreRequest request, SummaryPlan plan)
 
     private void ExpandClimate(Forecast climate)
     {
+        referenceCopy.Value ??= ClimateDistribution.Quantile(climate, Probability.One / 2);
         foreach (var @event in events)
         {
             referenceCopy.Probabilities.Add((@event, ClimateDistribution.Frequency(climate, @event)!.Value));
         }
 
-        if ((plan.Parts & (Feed.Members | Feed.Categories)) != 0 && climate.Members.Count == 0)
+        if ((plan.Parts & (Feed.Members | Feed.Extremes)) != 0 && climate.Members.Count == 0)
         {
             ClimateDistribution.AddMembers(climate, referenceCopy.Members);
         }

@@ -1,5 +1,15 @@
 namespace StreamVerify.Scores;
 
+internal enum Side
+{
+    All,
+    Subject,
+    Reference,
+
+    /// <summary>All cases, read as if their own climatology had been the forecast.</summary>
+    Climate,
+}
+
 /// <summary>The summaries of one stretch of days: all cases, and the subject and its reference on the cases that both have.</summary>
 internal sealed class Evidence(SummaryPlan plan)
 {
@@ -16,10 +26,10 @@ internal sealed class Evidence(SummaryPlan plan)
 
     public bool IsEmpty => All.IsEmpty && !HasCommonCases;
 
-    public Summary this[ScoreSheet.Side side] => side switch
+    public Summary this[Side side] => side switch
     {
-        ScoreSheet.Side.Subject => Subject,
-        ScoreSheet.Side.Reference => Reference,
+        Side.Subject => Subject,
+        Side.Reference => Reference,
         _ => All,
     };
 
@@ -33,6 +43,18 @@ internal sealed class Evidence(SummaryPlan plan)
         }
 
         return evidence;
+    }
+
+    /// <summary>A copy under a narrower plan, of either all cases or the common ones.</summary>
+    public Evidence Narrow(SummaryPlan narrower, bool common)
+    {
+        var copy = new Evidence(narrower);
+        foreach (var side in (ReadOnlySpan<Side>)(common ? [Side.Subject, Side.Reference] : [Side.All]))
+        {
+            copy[side].Merge(this[side]);
+        }
+
+        return copy;
     }
 
     public void Merge(Evidence other)

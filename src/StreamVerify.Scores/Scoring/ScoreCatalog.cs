@@ -6,15 +6,25 @@ public static class ScoreCatalog
     private static readonly ScoreDefinition[] Declared = [.. new[]
     {
         ContinuousScores.All,
+        PairScores.All,
+        LepsScores.All,
+        ClimateScores.All,
+        ExtremeScores.All,
         YesNoScores.All,
+        CategoryScores.All,
         ProbabilityScores.All,
+        CategoryProbabilityScores.All,
         EnsembleScores.All,
+        ConsistencyScores.All,
+        QuantileScores.All,
+        WindScores.All,
     }.SelectMany(family => family).SelectMany(score => score.HasCustomarySkill ? new[] { score, score.Skill()! } : [score])];
 
     private static readonly Dictionary<string, ScoreDefinition> ByName = Index();
 
     /// <summary>One entry per name. <see cref="Find"/> also knows S_skill and S_diff for each.</summary>
-    public static IReadOnlyList<ScoreDefinition> All { get; } = [.. Declared.Select(score => score.Name).Distinct().Select(name => ByName[name])];
+    public static IReadOnlyList<ScoreDefinition> All { get; } =
+        [.. Declared.Select(score => score.Name).Distinct().Select(name => ByName[name])];
 
     public static ScoreDefinition? Find(string name) => ByName.GetValueOrDefault(name);
 
@@ -42,7 +52,8 @@ public static class ScoreCatalog
     {
         string[] names =
         [
-            "me", "mae", "rmse", "vector_rmse", "speed_bias", "crps", "spread", "quantile_score", "coverage", "brier_multi", "rps",
+            "me", "mae", "rmse", "vector_rmse", "speed_bias", "crps", "spread", "quantile_score", "coverage",
+            .. r.Has(ForecastKinds.CategoryProbabilities) || r.Edges.Length > 0 ? ["brier_multi", "rps"] : Array.Empty<string>(),
             .. r.Has(ForecastKinds.Label) || r.Edges.Length > 0 ? ["accuracy", "hss"] : Array.Empty<string>(),
             .. r.Events.Length > 0 ? ["frequency_bias", "pod", "far", "ets", "brier", "brier_skill", "roc_area"] : Array.Empty<string>(),
         ];

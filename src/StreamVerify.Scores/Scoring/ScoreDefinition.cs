@@ -50,7 +50,8 @@ internal readonly record struct Scale(double Minimum, double Maximum, double? Pe
 public sealed record ScoreDefinition
 {
     internal ScoreDefinition(
-        Basis basis, string name, Scale scale, string summary, string formula, string source, Action<Statistics, List<Estimate>> evaluate) =>
+        Basis basis, string name, Scale scale, string summary, string formula, string source, Action<Statistics,
+            List<Estimate>> evaluate) =>
         (Basis, Name, Scale, Summary, Formula, Source, Evaluate) = (basis, name, scale, summary, formula, source, evaluate);
 
     public string Name { get; internal init; }
@@ -105,7 +106,9 @@ public sealed record ScoreDefinition
         Compares = Name,
         Contrast = Contrast.Skill,
         Scale = Orientation == Orientation.NearPerfectIsBetter ? Scale.Ratio(-Scale.Infinity) : Scale.Skill,
-        Summary = $"Skill in {Name} over the reference{(HasCustomarySkill ? ", or over the sample's climatology when none is named" : "")}.",
+        Summary = HasCustomarySkill
+            ? $"Skill in {Name} over the reference, or over the sample's climatology when none is named."
+            : $"Skill in {Name} over the reference.",
         Formula = Perfect == 0 ? $"1 − {Name} / reference" : $"({Name} − reference) / ({Bound(Perfect.Value)} − reference)",
     };
 

@@ -33,14 +33,6 @@ internal sealed class ScoreSheet
         Plan = PlanFor(Lines);
     }
 
-    public enum Side
-    {
-        All,
-        Subject,
-        Reference,
-        Climate,
-    }
-
     public Line[] Lines { get; }
 
     public SummaryPlan Plan { get; }
@@ -129,13 +121,15 @@ internal sealed class ScoreSheet
 
     private static IEnumerable<string> Contrasts(string name, ScoreRequest request)
     {
-        if (ScoreCatalog.Forms(name).FirstOrDefault(form => form.Missing(request) is null) is not { Orientation: not Orientation.None } score)
+        if (ScoreCatalog.Forms(name)
+            .FirstOrDefault(form => form.Missing(request) is null) is not { Orientation: not Orientation.None } score)
         {
             return [];
         }
 
         // A default set must not turn into a question that needs every pair.
-        if (request is { Scores: [], Reference: ReferenceKind.SampleClimatology } && score.Basis.Climate?.Invoke(new(request, default, 0)).KeepsPairs == true)
+        if (request is { Scores: [], Reference: ReferenceKind.SampleClimatology }
+            && score.Basis.Climate?.Invoke(new(request, default, 0)).KeepsPairs == true)
         {
             return [];
         }
@@ -159,6 +153,7 @@ internal sealed class ScoreSheet
             : new(score, threshold, InputFor(Side.All), InputFor(Side.Climate), null);
     }
 
+    /// <summary>Statistics that several lines share, read once into their slot.</summary>
     public sealed record Input(int Slot, Side Side, Reading Reading);
 
     /// <summary>One score at one threshold. It has no input when it does not apply.</summary>

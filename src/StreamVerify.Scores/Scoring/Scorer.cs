@@ -14,7 +14,9 @@ public static class Scorer
     [ThreadStatic]
     private static (List<Estimate> Estimates, List<ScoreSheet.Line> Owners)? scratch;
 
-    /// <summary>The scores without a threshold come first, then those of each event from the lowest; within these, in the order asked.</summary>
+    /// <summary>
+    /// The scores without a threshold come first, then those of each event from the lowest; within these, in the order asked.
+    /// </summary>
     public static IReadOnlyList<ScoreRow> Score(ScoreRequest request, Sample sample)
     {
         var sheet = ScoreSheet.Of(request);
@@ -27,11 +29,17 @@ public static class Scorer
         for (var i = 0; i < rows.Length; i++)
         {
             var (estimate, line) = (estimates[i], owners[i]);
-            var threshold = estimate.Label == "" ? line.Threshold : line.Threshold == "" ? estimate.Label : $"{line.Threshold} {estimate.Label}";
+            var threshold =
+                estimate.Label == "" ? line.Threshold : line.Threshold == "" ? estimate.Label : $"{line.Threshold} {estimate.Label}";
             var note = estimate.Note ?? (estimate.IsDefined ? null : "undefined for this sample");
 
             // Adding zero turns −0 into 0.
             rows[i] = new(threshold, line.Score.Name, estimate.IsDefined ? estimate.Value + 0.0 : null, null, null, estimate.N ?? 0, note);
+        }
+
+        if (request.Confidence is not null)
+        {
+            new Intervals(request, sheet, sample).Fill(rows, estimates, owners);
         }
 
         return rows;

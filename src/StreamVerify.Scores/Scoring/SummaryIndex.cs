@@ -22,9 +22,11 @@ public static class SummaryIndex
             throw new ArgumentException("The weights of an index must be finite and not negative.", nameof(terms));
         }
 
-        var undefined = counted.Where(term => !double.IsFinite(term.Skill ?? double.NaN)).Select(term => term.Name).Order(StringComparer.Ordinal);
+        var undefined = counted.Where(term => !double.IsFinite(term.Skill ?? double.NaN)).Select(term => term.Name)
+            .Order(StringComparer.Ordinal);
         var note = counted.Length == 0 ? "no term has a weight" : undefined.Any() ? $"undefined: {string.Join("; ", undefined)}" : null;
-        double? value = note is null ? (counted.Sum(term => term.Weight * term.Skill!.Value) / counted.Sum(term => term.Weight)) + 0.0 : null;
+        double? value =
+            note is null ? (counted.Sum(term => term.Weight * term.Skill!.Value) / counted.Sum(term => term.Weight)) + 0.0 : null;
         return new("", "index", value, null, null, counted.Sum(term => term.N), note);
     }
 }

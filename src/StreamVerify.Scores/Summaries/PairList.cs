@@ -4,7 +4,8 @@ namespace StreamVerify.Scores;
 
 internal readonly record struct Pair(long Forecast, long Observed) : IComparable<Pair>
 {
-    public int CompareTo(Pair other) => Forecast != other.Forecast ? Forecast.CompareTo(other.Forecast) : Observed.CompareTo(other.Observed);
+    public int CompareTo(Pair other) =>
+        Forecast != other.Forecast ? Forecast.CompareTo(other.Forecast) : Observed.CompareTo(other.Observed);
 }
 
 /// <summary>The pairs themselves, as a multiset, for scores that no sum can give.</summary>

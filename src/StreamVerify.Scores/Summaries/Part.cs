@@ -89,7 +89,9 @@ internal static class Feed
 
     public static UInt128 Extremes => 1 << 11;
 
-    public static UInt128 Revisions => 1 << 12;
+    public static UInt128 RunChange => 1 << 12;
+
+    public static UInt128 RunRanks => 1 << 13;
 
     public static UInt128 EventProbability(int index) => UInt128.One << (32 + index);
 

@@ -20,7 +20,8 @@ public sealed class SummaryPlan
         KeepsPairs = Rules.Any(rule => rule.KeepsPairs);
 
         // FNV-1a, because string.GetHashCode differs from process to process.
-        Fingerprint = string.Join(' ', [HasMoments ? "moments" : "", .. Tables.Select(table => table.Id()), .. Rules.Select(rule => rule.Id)])
+        Fingerprint =
+            string.Join(' ', [HasMoments ? "moments" : "", .. Tables.Select(table => table.Id()), .. Rules.Select(rule => rule.Id)])
             .Aggregate(2166136261, (hash, letter) => (hash ^ letter) * 16777619);
     }
 
@@ -52,7 +53,10 @@ public sealed class SummaryPlan
     {
         var ordered = Ordered(events);
         return new(true, ordered, [
+            LabelRule.Instance,
             new EnsembleRule(null),
+            new CategoryProbabilityRule(Classes.Labelled),
+            QuantileRule.Instance,
             .. ordered.Select((@event, index) => new ProbabilityRule(@event, index, null))]);
     }
 

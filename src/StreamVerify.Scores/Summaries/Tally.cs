@@ -57,13 +57,17 @@ internal sealed class Tally<TKey>(int totals, int width) : Part
     /// <summary>Adds to consecutive totals.</summary>
     public void Add(int first, int sign, params ReadOnlySpan<Int128> terms) => Accumulate(sums.AsSpan(first, terms.Length), terms, sign);
 
-    public void Add(TKey key, int sign, params ReadOnlySpan<Int128> terms) => AddAt(keys.AsSpan(0, Rows).BinarySearch(key), key, sign, terms);
+    public void Add(TKey key, int sign, params ReadOnlySpan<Int128> terms) =>
+        AddAt(keys.AsSpan(0, Rows).BinarySearch(key), key, sign, terms);
 
-    /// <summary>Squares of ticks leave no room for a fraction, so they take two totals: the whole part, and the rest as a fine sum.</summary>
-    public void AddSquare(int first, int sign, double square) =>
-        Add(first, sign, Exact.Whole(Math.Floor(square)), Exact.Fine(square - Math.Floor(square)));
+    /// <summary>Takes two totals: see <see cref="Exact.Wide"/>.</summary>
+    public void AddWide(int first, int sign, double value)
+    {
+        var (whole, fine) = Exact.Wide(value);
+        Add(first, sign, whole, fine);
+    }
 
-    public double Square(int first) => Exact.ToDouble(sums[first]) + Exact.FromFine(sums[first + 1]);
+    public double Wide(int first) => Exact.FromWide(sums[first], sums[first + 1]);
 
     public override void Merge(Part other, int sign)
     {
