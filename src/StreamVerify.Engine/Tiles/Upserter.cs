@@ -1,0 +1,187 @@
+using StreamVerify.Contracts;
+using StreamVerify.Engine.Ingest;
+using StreamVerify.Engine.Values;
+
+namespace StreamVerify.Engine.Tiles;
+
+/// <summary>Puts a batch's values into their pages, wherever they are not older than what is there.</summary>
+internal sealed class Upserter(TileState state, Bookkeeper books) : IBatchSink
+{
+    private SeriesKey? seriesKey;
+    private Series series = null!;
+    private SlotKey[]? slotKeys;
+    private int[] slots = [];
+
+    public void Add(in StationRun run)
+    {
+        if (!ReferenceEquals(seriesKey, run.Series) || slotKeys != run.Slots)
+        {
+            Use(run);
+        }
+
+        var station = state.Stations.Names.NumberOf(run.Station);
+        var (block, bit) = (station / Column.Width, station % Column.Width);
+        var capacity = state.Stations.Count - block * Column.Width;
+        series.NoteStation(block, 1UL << bit);
+        series.NewestIssue = Math.Max(series.NewestIssue, run.Time);
+        Page? page = null;
+        var version = 0;
+        for (int lead = 0, at = 0; lead < run.Leads.Length; lead++)
+        {
+            var time = run.Time + run.Leads[lead];
+            var day = Days.Of(time);
+            if (page?.Day != day)
+            {
+                page = state.PageFor(series, day, block);
+                if (!page.Touched)
+                {
+                    series.StoredDays.Set(day, true);
+                    state.Cache.Change(page);
+                }
+
+                version = page.VersionIndex(run.Version);
+            }
+
+            var slice = page.SliceFor((int)(time - Days.Start(day)), run.Leads[lead]);
+            if (series.Key.Kind == RecordKind.Observation && !ReplaceReport(slice, bit, version))
+            {
+                series.Ledger.CountRepeat(Holds(slice.Value!, bit, run.Values[0], run.Labels, 0), older: true);
+                return;
+            }
+
+            for (var slot = 0; slot < slots.Length; slot++, at++)
+            {
+                if (run.Values[at] != StationRun.NotSent)
+                {
+                    var column = slice.ColumnFor(slots[slot], slot);
+                    column.Reserve(Math.Min(capacity, Column.Width));
+                    Put(slice, column, bit, run.Values[at], run.Labels, at, version);
+                }
+            }
+        }
+    }
+
+    public void Add(StationRecord station, in ValueVersion version) => state.Stations.Put(station, version);
+
+    public void Add(Exclusion exclusion, in ValueVersion version)
+    {
+        var station = state.Stations.Names.NumberOf(exclusion.Station);
+        if (state.Stations.Exclusions.TryGetValue(station, out var byId) && byId.TryGetValue(exclusion.Id, out var current))
+        {
+            if (version.Precedes(current.Version))
+            {
+                return;
+            }
+
+            Unsettle(current.Exclusion, station);
+        }
+
+        Unsettle(exclusion, station);
+        state.Stations.Put(exclusion, version);
+    }
+
+    /// <summary>Marks for rebuilding whatever a newly known unit changes.</summary>
+    public static void LearnUnit(TileVariable variable, string? unit)
+    {
+        if (variable.LearnUnit(unit))
+        {
+            foreach (var series in variable.Sums.Append(variable).SelectMany(v => v.Models.Values.Append(v.Observations).Append(v.Climatology)))
+            {
+                series?.Stale = true;
+            }
+        }
+    }
+
+    private void Use(in StationRun run)
+    {
+        (seriesKey, slotKeys, series) = (run.Series, run.Slots, state.SeriesFor(run.Series));
+        LearnUnit(series.Variable, run.Unit);
+        slots = Array.ConvertAll(run.Slots, state.Slots.NumberOf);
+        for (var i = 0; i < slots.Length; i++)
+        {
+            // A newly issued threshold widens the running summaries.
+            series.Stale |= series.SlotCounts.TryAdd(slots[i], 0) && run.Slots[i].Kind == SlotKind.Probability;
+        }
+    }
+
+    // A report is one identity: a newer one also withdraws the error spread or probability that it does not repeat.
+    private bool ReplaceReport(Slice slice, int bit, int version)
+    {
+        if (slice.Value is { } value && Bits.Has(value.Known, bit) && slice.Page.Versions[version].Precedes(slice.Page.Versions[value.Versions[bit]]))
+        {
+            return false;
+        }
+
+        for (var i = 1; i < slice.Columns.Length; i++)
+        {
+            if (Bits.Has(slice.Columns[i].Known, bit))
+            {
+                Put(slice, slice.Columns[i], bit, StationRun.Null, default, 0, version);
+            }
+        }
+
+        return true;
+    }
+
+    private void Put(Slice slice, Column column, int bit, long value, ReadOnlySpan<string?> labels, int at, int version)
+    {
+        var mask = 1UL << bit;
+        var isReport = series.Key.Kind == RecordKind.Observation;
+        if ((column.Known & mask) != 0)
+        {
+            var same = Holds(column, bit, value, labels, at);
+            var older = slice.Page.Versions[version].Precedes(slice.Page.Versions[column.Versions[bit]]);
+            if (!isReport || column.Slot == Slice.ValueSlot)
+            {
+                series.Ledger.CountRepeat(same, older);
+            }
+
+            column.Versions[bit] = older ? column.Versions[bit] : version;
+            if (same || older)
+            {
+                return;
+            }
+        }
+
+        books.Unsettle(series, slice, mask);
+        if (isReport)
+        {
+            books.UnsettleForecasts(series.Variable, slice.Time, slice.Time, slice.Page.Block, mask);
+        }
+
+        column.Versions[bit] = version;
+        column.Values[bit] = value == StationRun.Labelled ? state.Labels.NumberOf(labels[at]!) : value;
+        column.Labelled = value == StationRun.Labelled ? column.Labelled | mask : column.Labelled & ~mask;
+        column.Known |= mask;
+        if (value == StationRun.Null)
+        {
+            column.Present &= ~mask;
+            slice.RefreshMasks();
+        }
+        else
+        {
+            column.Present |= mask;
+            slice.Known |= mask;
+            slice.Present |= mask;
+        }
+    }
+
+    private bool Holds(Column column, int bit, long value, ReadOnlySpan<string?> labels, int at) =>
+        !Bits.Has(column.Present, bit) ? value == StationRun.Null
+        : Bits.Has(column.Labelled, bit) ? value == StationRun.Labelled && state.Labels[(int)column.Values[bit]] == labels[at]
+        : column.Values[bit] == value;
+
+    private void Unsettle(Exclusion exclusion, int station)
+    {
+        var (block, mask) = (station / Column.Width, 1UL << station);
+        foreach (var variable in state.AllSeries.Select(s => s.Variable).Distinct().Where(v => (exclusion.Variable ?? v.Rules.Name) == v.Rules.Name))
+        {
+            if (variable.Observations is { } reports)
+            {
+                books.UnsettleBetween(reports, exclusion.From, exclusion.To, block, mask);
+            }
+
+            books.UnsettleForecasts(variable, exclusion.From, exclusion.To, block, mask);
+        }
+    }
+}
