@@ -1,0 +1,15 @@
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+using StreamVerify.Pipeline.Kafka;
+
+namespace StreamVerify.Pipeline;
+
+/// <summary>Runs the node's Kafka consumer, if it has brokers.</summary>
+public sealed class KafkaService(Node node, ILogger<KafkaSource> log) : BackgroundService
+{
+    private readonly KafkaSource? source = node.Options.Kafka.Brokers is null ? null : new KafkaSource(node.Options.Kafka, node.Ingest, node.Store, log);
+
+    public KafkaStatus? Status => source?.Status;
+
+    protected override Task ExecuteAsync(CancellationToken stoppingToken) => source?.RunAsync(stoppingToken) ?? Task.CompletedTask;
+}
