@@ -1,1 +1,32 @@
-return 0;
+using System.CommandLine;
+using System.CommandLine.Invocation;
+using StreamVerify.Cli;
+using StreamVerify.Cli.Commands;
+
+RootCommand root = new("Live verification of weather forecasts.")
+{
+    DemoCommand.Create(),
+    ServeCommand.Create(),
+    AskCommands.Score(),
+    AskCommands.Query(),
+    AskCommands.Diagram(),
+    AskCommands.Pairs(),
+    PublishCommand.Create(),
+    ScoresCommand.Create(),
+};
+var parsed = root.Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null, EnablePosixBundling = false });
+if (parsed.Action is ParseErrorAction)
+{
+    return Exit.Usage(parsed);
+}
+
+try
+{
+    // The servers handle SIGTERM themselves, and take longer to drain than the library would wait.
+    return await parsed.InvokeAsync(new InvocationConfiguration { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
+}
+catch (Exception problem) when (Exit.CodeOf(problem) is { } code)
+{
+    Console.Error.WriteLine($"streamverify: {problem.Message}");
+    return code;
+}
