@@ -25,14 +25,14 @@ internal sealed class IndexQuery(QueryRunner runner, Rulebook rules, Query query
             foreach (var group in (await runner.GatherAsync(QueryFor(term, lead, by, selection), null, cancellation)).Groups)
             {
                 KeyPart[] key = [new(0, group.Series.Model), new(0, ""), .. group.Key];
-                var rows = Scorer.Score(group.Series.Request, group.Sample);
+                var rows = Scorer.Score(group.Series.Request with { Confidence = null }, group.Sample);
                 if (rows.Count > 1)
                 {
                     throw new QueryException($"index: {term.Score} of {term.Variable} has several rows. Give its term a threshold, or use another score.");
                 }
 
                 skills.TryAdd(key, []);
-                skills[key][index] = new IndexTerm(NameOf(term, lead), term.Weight, rows[0].Value, rows[0].N);
+                skills[key][index] = new IndexTerm(NameOf(term, lead), term.Weight, rows[0].Value, rows[0].N) { Source = (group.Series.Request, group.Sample) };
             }
         }
 

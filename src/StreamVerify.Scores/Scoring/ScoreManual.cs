@@ -63,7 +63,8 @@ internal static class ScoreManual
 
         The methods follow Bougeault, *The WGNE survey of verification methods*; Wilson, *Verification of Precipitation Forecasts:
         A Survey of Methodology*; Fowler, Jensen and Brown, *Introduction to Forecast Verification*; and a report that proposes standard
-        measures for local forecasts, whose names end in _N. A source with a year says where a further score comes from.
+        measures for local forecasts, whose names end in _N. A source with a year credits the customary origin of a
+        further score; its formula here was tested against a plain calculation, not checked against that text.
 
         """;
 

@@ -5,7 +5,11 @@ namespace StreamVerify.Scores;
 /// <param name="Weight">Zero or more. Weights need not sum to 1.</param>
 /// <param name="Skill">Null when the score is undefined.</param>
 /// <param name="N">The cases behind the score.</param>
-public readonly record struct IndexTerm(string Name, double Weight, double? Skill, long N);
+public readonly record struct IndexTerm(string Name, double Weight, double? Skill, long N)
+{
+    /// <summary>What the skill was computed from, by a request for that one score. If it has a confidence level, the index gets an interval.</summary>
+    public (ScoreRequest Request, Sample Sample)? Source { get; init; }
+}
 
 /// <summary>A weighted mean of skill scores, after the UK index in section 5 of Bougeault's WGNE survey.</summary>
 public static class SummaryIndex
@@ -27,6 +31,7 @@ public static class SummaryIndex
         var note = counted.Length == 0 ? "no term has a weight" : undefined.Any() ? $"undefined: {string.Join("; ", undefined)}" : null;
         double? value =
             note is null ? (counted.Sum(term => term.Weight * term.Skill!.Value) / counted.Sum(term => term.Weight)) + 0.0 : null;
-        return new("", "index", value, null, null, counted.Sum(term => term.N), note);
+        ScoreRow row = new("", "index", value, null, null, counted.Sum(term => term.N), note);
+        return value is not null && counted.All(term => term.Source?.Request.Confidence is not null) ? IndexInterval.Add(row, counted) : row;
     }
 }

@@ -5,14 +5,18 @@ namespace StreamVerify.Scores;
 /// </summary>
 internal sealed class Intervals(ScoreRequest request, ScoreSheet sheet, Sample sample)
 {
-    private const int MinDays = 10;
+    public const int MinDays = 10;
 
     /// <summary>Above this many pairs, sorting each resample costs too much, and single blocks are scored instead.</summary>
-    private const int MaxBootstrapPairs = 1000;
+    public const int MaxBootstrapPairs = 1000;
 
-    private const double MaxUndefinedShare = 0.1;
+    public const double MaxUndefinedShare = 0.1;
+
+    public const string Unsteady = "no interval: the score rests on too few of the days";
 
     private readonly Evidence[] days = [.. sample.Filled().Select(day => day.Value)];
+
+    public static string TooFewDays(int count) => $"too few days for an interval: {count} of the {MinDays} needed";
 
     /// <summary>
     /// A line's interval must not depend on what else was asked, so lines share resamples only when theirs would be the same.
@@ -67,7 +71,7 @@ internal sealed class Intervals(ScoreRequest request, ScoreSheet sheet, Sample s
         {
             foreach (var target in targets)
             {
-                rows[target.Row] = Remark(rows[target.Row], $"too few days for an interval: {count} of the {MinDays} needed");
+                rows[target.Row] = Remark(rows[target.Row], TooFewDays(count));
             }
 
             return;
@@ -83,7 +87,7 @@ internal sealed class Intervals(ScoreRequest request, ScoreSheet sheet, Sample s
             ref var row = ref rows[target.Row];
             if (target.Count < (1 - MaxUndefinedShare) * resamples)
             {
-                row = Remark(row, "no interval: the score rests on too few of the days");
+                row = Remark(row, Unsteady);
                 continue;
             }
 
