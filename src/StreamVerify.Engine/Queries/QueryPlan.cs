@@ -107,6 +107,7 @@ internal sealed class QueryPlan
             Wind = subject.Wind,
             Reference = request.Reference == ReferenceKind.Cases ? Query.Reference : null,
             ReferenceIsAnalysis = reference?.Series.Leads is [0] && subject.Series.Leads is not [0],
+            ReferenceIsCertain = reference?.Kinds is ForecastKinds.Value or ForecastKinds.Label,
             Rivals = !Query.Equalize ? [] : [.. selected
                 .Where(other => other.Variable == subject.Variable && other.Model != subject.Model)
                 .Select(other => new Rival(other.Model, other.Series.Leads, other.Wind is null ? other.Series.Slots : [], other.Series.Labels > 0))],

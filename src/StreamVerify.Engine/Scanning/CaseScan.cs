@@ -192,6 +192,7 @@ internal sealed class CaseScan
         }
 
         Source.Fill(forecast, slice, station);
+        forecast.Certain = forecast == reference && query.ReferenceIsCertain;
         return forecast;
     }
 }

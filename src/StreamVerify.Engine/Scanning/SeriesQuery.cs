@@ -28,6 +28,9 @@ public sealed record SeriesQuery
     /// <summary>The reference has only lead 0, and stands against every lead at its valid time.</summary>
     public bool ReferenceIsAnalysis { get; init; }
 
+    /// <summary>The reference model has only single values, which then stand in for an ensemble or a probability.</summary>
+    public bool ReferenceIsCertain { get; init; }
+
     /// <summary>The other models that must have a case for it to count.</summary>
     public Rival[] Rivals { get; init; } = [];
 
