@@ -31,7 +31,8 @@ public sealed class ServerHost : IAsyncDisposable
     /// <summary>Set by SIGTERM or Ctrl+C.</summary>
     public CancellationToken Stopping => app.Lifetime.ApplicationStopping;
 
-    /// <exception cref="SettingsException">The settings are wrong, or the address is taken.</exception>
+    /// <exception cref="SettingsException">The settings are wrong.</exception>
+    /// <exception cref="IOException">The address cannot be used.</exception>
     /// <exception cref="Engine.Persistence.StoreException">The store cannot be opened.</exception>
     public static async Task<ServerHost> StartAsync(ServerSettings settings)
     {
@@ -125,7 +126,7 @@ public sealed class ServerHost : IAsyncDisposable
         }
         catch (Exception problem) when (problem is IOException or FormatException or InvalidOperationException or System.Net.Sockets.SocketException or ArgumentException)
         {
-            throw new SettingsException($"Cannot listen on {urls}. {problem.Message} Choose another address with --urls, such as http://127.0.0.1:8081.");
+            throw new IOException($"Cannot listen on {urls}. {problem.Message} Choose another address with --urls, such as http://127.0.0.1:8081.");
         }
     }
 }
