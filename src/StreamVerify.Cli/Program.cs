@@ -14,6 +14,11 @@ RootCommand root = new("Live verification of weather forecasts.")
     PublishCommand.Create(),
     ScoresCommand.Create(),
 };
+foreach (var command in FileCommands.Create().Concat(FieldsCommand.Create()))
+{
+    root.Add(command);
+}
+
 var parsed = root.Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null, EnablePosixBundling = false });
 if (parsed.Action is ParseErrorAction)
 {
