@@ -1,6 +1,9 @@
 using System.CommandLine;
 using System.Net;
 using System.Net.Http.Headers;
+using System.Security.Authentication;
+using System.Security.Cryptography;
+using System.Security.Cryptography.X509Certificates;
 using System.Text.Json;
 using StreamVerify.Server.Api;
 
@@ -9,6 +12,8 @@ namespace StreamVerify.Cli;
 /// <summary>Talks to a server, and turns its problems into the command's.</summary>
 internal sealed class ServerClient : IDisposable
 {
+    private const string TokenVariable = "STREAMVERIFY_TOKEN";
+    private const string AuthorityVariable = "STREAMVERIFY_CA_FILE";
     private const int Tries = 30;
     private static readonly JsonSerializerOptions Json = new() { PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower };
     private readonly HttpClient http;
@@ -17,10 +22,17 @@ internal sealed class ServerClient : IDisposable
     public ServerClient(string url)
     {
         var valid = Uri.TryCreate(url.TrimEnd('/') + "/", UriKind.Absolute, out var address) && address.Scheme is "http" or "https";
-        http = new HttpClient
+        if (url.Contains('@', StringComparison.Ordinal))
+        {
+            throw new CommandException($"--url takes no user or password. Put the token in {TokenVariable}.", Exit.WrongUsage);
+        }
+
+        // A redirect would turn a POST into a GET, or lose the token.
+        http = new HttpClient(new SocketsHttpHandler { AllowAutoRedirect = false, SslOptions = { CertificateChainPolicy = PrivateAuthority() } })
         {
             BaseAddress = valid ? address : throw new CommandException($"--url: '{url}' is not an address. Write one such as http://127.0.0.1:8080.", Exit.WrongUsage),
             Timeout = TimeSpan.FromMinutes(10),
+            DefaultRequestHeaders = { Authorization = Token() },
         };
     }
 
@@ -82,6 +94,33 @@ internal sealed class ServerClient : IDisposable
         }
     }
 
+    private static AuthenticationHeaderValue? Token() => Environment.GetEnvironmentVariable(TokenVariable)?.Trim() switch
+    {
+        null or "" => null,
+        var token when token.All(letter => letter is > ' ' and <= '~') => new AuthenticationHeaderValue("Bearer", token),
+        _ => throw new CommandException($"{TokenVariable} must hold one token, with no spaces or line breaks in it.", Exit.WrongUsage),
+    };
+
+    /// <summary>Null trusts the system's authorities.</summary>
+    private static X509ChainPolicy? PrivateAuthority()
+    {
+        if (Environment.GetEnvironmentVariable(AuthorityVariable) is not { Length: > 0 } path)
+        {
+            return null;
+        }
+
+        var policy = new X509ChainPolicy { TrustMode = X509ChainTrustMode.CustomRootTrust, RevocationMode = X509RevocationMode.NoCheck };
+        try
+        {
+            policy.CustomTrustStore.ImportFromPemFile(path);
+            return policy.CustomTrustStore.Count > 0 ? policy : throw new CryptographicException("It holds no certificate.");
+        }
+        catch (Exception problem) when (problem is IOException or UnauthorizedAccessException or CryptographicException)
+        {
+            throw new CommandException($"{AuthorityVariable} must name a PEM file of certificates. {problem.Message}", Exit.WrongUsage);
+        }
+    }
+
     private static T? Parse<T>(string body)
     {
         try
@@ -95,11 +134,15 @@ internal sealed class ServerClient : IDisposable
     }
 
     private CommandException Problem(HttpStatusCode status, string body) => new(
-        Parse<ProblemDetail>(body)?.Detail ?? $"{Place} answered {(int)status}, and not as StreamVerify does. Check --url.",
+        (Parse<ProblemDetail>(body)?.Detail ?? $"{Place} answered {(int)status}, and not as StreamVerify does. Check --url.")
+        + (status == HttpStatusCode.Unauthorized ? $" Put the token in {TokenVariable}." : ""),
         status == HttpStatusCode.BadRequest ? Exit.WrongUsage : Exit.Failed);
 
-    private CommandException Unreachable(Exception problem) =>
-        new($"No complete answer from {Place}: {problem.GetBaseException().Message.TrimEnd('.')}. Check --url, and that 'streamverify serve' is running.");
+    private CommandException Unreachable(Exception problem) => new(
+        $"No complete answer from {Place}: {problem.GetBaseException().Message.TrimEnd('.')}. "
+        + (problem.InnerException is AuthenticationException
+            ? $"Check --url; to trust a private authority, name its PEM file in {AuthorityVariable}."
+            : "Check --url, and that 'streamverify serve' is running."));
 
     private sealed record ProblemDetail(string? Detail);
 }

@@ -9,12 +9,13 @@ using StreamVerify.Server.Api;
 using StreamVerify.Server.Configuration;
 using StreamVerify.Server.Dashboard;
 using StreamVerify.Server.Monitoring;
+using StreamVerify.Server.Security;
 using StreamVerify.Storage;
 
 namespace StreamVerify.Server;
 
 /// <summary>A running server: the store, the node's actors, Kafka and HTTP.</summary>
-public sealed class ServerHost : IAsyncDisposable
+public sealed partial class ServerHost : IAsyncDisposable
 {
     private readonly WebApplication app;
 
@@ -37,11 +38,14 @@ public sealed class ServerHost : IAsyncDisposable
     public static async Task<ServerHost> StartAsync(ServerSettings settings)
     {
         var options = OptionsOf(settings);
+        var addresses = new ListenAddresses(settings.Urls);
+        var policy = new AccessPolicy(settings.Security, addresses);
+        var certificate = HttpsCertificate.Load(settings.Security.Https, addresses);
         var store = settings.Database is { } connection ? PostgresStore.Open(connection) : SqliteStore.Open(settings.Data ?? ServerSettings.DefaultData);
         ServerHost? host = null;
         try
         {
-            host = new ServerHost(Build(settings, new Node(store, options)));
+            host = new ServerHost(Build(settings, new Node(store, options), policy, certificate));
             await host.ListenAsync(settings.Urls);
             return host;
         }
@@ -68,6 +72,8 @@ public sealed class ServerHost : IAsyncDisposable
             { Data: not null, Database: not null } => "Give either a data folder or a database, not both.",
             { CacheMegabytes: < 1 } => "cache_megabytes must be at least 1.",
             { MaxBodyMegabytes: < 1 or > 1024 } => "max_body_megabytes must be between 1 and 1024.",
+            { MaxQuerySeconds: <= 0 or > 86_400 } => "max_query_seconds must be above 0 and at most 86400.",
+            { MaxConnections: < 1 } => "max_connections must be at least 1.",
             _ => null,
         };
         if (settings.Kafka.Brokers is not null)
@@ -85,7 +91,7 @@ public sealed class ServerHost : IAsyncDisposable
         };
     }
 
-    private static WebApplication Build(ServerSettings settings, Node node)
+    private static WebApplication Build(ServerSettings settings, Node node, AccessPolicy policy, HttpsCertificate? certificate)
     {
         var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions { ApplicationName = "streamverify" });
         builder.WebHost.UseKestrelCore().UseUrls(settings.Urls).ConfigureKestrel(kestrel =>
@@ -93,12 +99,19 @@ public sealed class ServerHost : IAsyncDisposable
             kestrel.AddServerHeader = false;
             kestrel.Limits.MaxRequestBodySize = null; // The routes that read a body count it, after decompression.
             kestrel.Limits.MaxRequestLineSize = 256 * 1024;
+            kestrel.Limits.MaxConcurrentConnections = settings.MaxConnections;
         });
+        if (certificate is not null)
+        {
+            builder.WebHost.UseKestrelHttpsConfiguration().ConfigureKestrel(kestrel => kestrel.ConfigureHttpsDefaults(certificate.Apply));
+        }
+
         builder.Logging.AddFilter("Microsoft", LogLevel.Warning).AddFilter("Microsoft.Extensions.Hosting", LogLevel.Critical)
             .AddSimpleConsole(format => (format.SingleLine, format.TimestampFormat, format.UseUtcTimestamp) = (true, "yyyy-MM-ddTHH:mm:ssZ ", true))
             .AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace);
         builder.Services.Configure<HostOptions>(host => host.ShutdownTimeout = TimeSpan.FromSeconds(45)).AddRoutingCore();
         builder.Services.AddSingleton<QueryRoutes>().AddSingleton<StatusRoutes>().AddSingleton(_ => new IngestRoutes(node, settings.MaxBodyMegabytes));
+        builder.Services.AddSingleton(new TimedQueries(node, settings.MaxQuerySeconds));
         node.AddTo(builder.Services);
         MonitoringSetup.AddTo(builder.Services, settings);
 
@@ -114,9 +127,14 @@ public sealed class ServerHost : IAsyncDisposable
         routes.Add(OpenApi.RouteFor(routes));
         app.Use(new ProblemMiddleware(routes, app.Logger).InvokeAsync);
         app.UseRouting();
-        routes.ForEach(route => app.MapMethods(route.Path, [route.Method], route.Handle));
+        app.Use(new AccessMiddleware(policy).InvokeAsync);
+        routes.ForEach(route => app.MapMethods(route.Path, [route.Method], route.Handle).WithMetadata(route));
+        policy.Warnings.ForEach(warning => LogWarning(app.Logger, warning));
         return app;
     }
+
+    [LoggerMessage(LogLevel.Warning, "{Warning}")]
+    private static partial void LogWarning(ILogger log, string warning);
 
     private async Task ListenAsync(string urls)
     {

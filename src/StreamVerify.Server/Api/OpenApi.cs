@@ -1,16 +1,22 @@
 using System.Text.Json.Nodes;
 using System.Text.Json.Schema;
 using Microsoft.AspNetCore.Http;
+using StreamVerify.Server.Security;
 
 namespace StreamVerify.Server.Api;
 
 /// <summary>Writes the OpenAPI 3.1 document from the routes' own declarations and reply types.</summary>
 internal static class OpenApi
 {
+    private const string SchemeName = "token";
+
     public static Route RouteFor(IReadOnlyList<Route> routes)
     {
         var document = new Lazy<JsonObject>(() => Describe(routes));
-        return new Route(HttpMethods.Get, "/openapi/v1.json", "get_openapi", "This document.", http => Replies.JsonAsync(http, document.Value));
+        return new Route(HttpMethods.Get, "/openapi/v1.json", "get_openapi", "This document.", http => Replies.JsonAsync(http, document.Value))
+        {
+            Access = Access.Public,
+        };
     }
 
     private static JsonObject Describe(IReadOnlyList<Route> routes) => new()
@@ -21,6 +27,15 @@ internal static class OpenApi
         ["components"] = new JsonObject
         {
             ["schemas"] = Map(routes.Select(route => route.Reply).Append(typeof(Problem)).OfType<Type>().Distinct(), type => type.Name, Schema),
+            ["securitySchemes"] = new JsonObject
+            {
+                [SchemeName] = new JsonObject
+                {
+                    ["type"] = "http",
+                    ["scheme"] = "bearer",
+                    ["description"] = "A read, write or admin token; each level includes those before it. A server may allow anonymous access.",
+                },
+            },
         },
     };
 
@@ -38,6 +53,9 @@ internal static class OpenApi
             ["operationId"] = route.Name,
             ["summary"] = route.Summary,
             ["parameters"] = new JsonArray([.. parameters]),
+            ["security"] = route.Access == Access.Public
+                ? new JsonArray()
+                : new JsonArray(new JsonObject { [SchemeName] = new JsonArray(AccessPolicy.NameOf(route.Access)) }),
             ["responses"] = new JsonObject
             {
                 ["200"] = Response("Done.", route.Produces, route.Reply),

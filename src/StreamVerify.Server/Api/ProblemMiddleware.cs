@@ -9,7 +9,6 @@ internal sealed partial class ProblemMiddleware(IReadOnlyList<Route> routes, ILo
 {
     public async Task InvokeAsync(HttpContext http, RequestDelegate next)
     {
-        http.Response.Headers.XContentTypeOptions = "nosniff";
         try
         {
             await next(http);

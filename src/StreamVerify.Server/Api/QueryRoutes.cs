@@ -2,7 +2,6 @@ using Microsoft.AspNetCore.Http;
 using StreamVerify.Contracts;
 using StreamVerify.Engine.Queries;
 using StreamVerify.Formats;
-using StreamVerify.Pipeline;
 using StreamVerify.Scores;
 
 namespace StreamVerify.Server.Api;
@@ -33,7 +32,7 @@ public sealed record CatalogReply(
 public sealed record StationsReply(IReadOnlyList<StationRecord> Rows);
 
 /// <summary>The routes that answer questions.</summary>
-internal sealed class QueryRoutes(Node node)
+internal sealed class QueryRoutes(TimedQueries queries)
 {
     private static readonly string[] TableTypes = [Replies.JsonType, "text/csv", "text/plain"];
     private static readonly QueryParameter[] Parameters = [.. QueryParser.Parameters, new("format", "json (the default), csv or table.")];
@@ -53,21 +52,27 @@ internal sealed class QueryRoutes(Node node)
     private static Route Table(string path, string name, string summary, RequestDelegate handle) =>
         new(HttpMethods.Get, path, name, summary, handle) { Parameters = Parameters, Produces = TableTypes, Reply = typeof(TableReply) };
 
-    private Task ScoresAsync(HttpContext http) => TableAsync(http, (runner, query) => runner.ScoresAsync(query, http.RequestAborted));
+    private Task ScoresAsync(HttpContext http) => TableAsync(http, (runner, query, cancellation) => runner.ScoresAsync(query, cancellation));
 
-    private Task DiagramAsync(HttpContext http) =>
-        TableAsync(http, (runner, query) => runner.DiagramAsync((string)http.Request.RouteValues["kind"]!, query, http.RequestAborted));
+    private Task DiagramAsync(HttpContext http)
+    {
+        var kind = (string)http.Request.RouteValues["kind"]!;
+        return TableAsync(http, (runner, query, cancellation) => runner.DiagramAsync(kind, query, cancellation));
+    }
 
-    private async Task TableAsync(HttpContext http, Func<QueryRunner, Query, Task<ResultTable>> ask)
+    private async Task TableAsync(HttpContext http, Func<QueryRunner, Query, CancellationToken, Task<ResultTable>> ask)
     {
         var (query, format) = (QueryOf(http.Request), Replies.FormatOf(http.Request));
-        await Replies.TableAsync(http, await node.QueryAsync(runner => ask(runner, query), http.RequestAborted), format);
+        await Replies.TableAsync(http, await queries.RunAsync(http, (runner, cancellation) => ask(runner, query, cancellation)), format);
     }
 
     private async Task PairsAsync(HttpContext http)
     {
         var (query, format) = (QueryOf(http.Request), Replies.FormatOf(http.Request));
-        var listing = await node.QueryAsync(runner => runner.PairsAsync(query, http.RequestAborted), http.RequestAborted);
+
+        // The listing goes on at its reader's pace, so the time limit covers only its planning.
+        var aborted = http.RequestAborted;
+        var listing = await queries.RunAsync(http, (runner, _) => runner.PairsAsync(query, aborted));
         http.Response.ContentType = Replies.ContentTypeOf(format);
         await PairOutput.WriteAsync(
             listing,
@@ -84,8 +89,8 @@ internal sealed class QueryRoutes(Node node)
     }
 
     private async Task CatalogAsync(HttpContext http) =>
-        await Replies.JsonAsync(http, CatalogReply.From(await node.QueryAsync(runner => runner.CatalogAsync(http.RequestAborted), http.RequestAborted)));
+        await Replies.JsonAsync(http, CatalogReply.From(await queries.RunAsync(http, (runner, cancellation) => runner.CatalogAsync(cancellation))));
 
     private async Task StationsAsync(HttpContext http) =>
-        await Replies.JsonAsync(http, new StationsReply((await node.QueryAsync(runner => runner.StationsAsync(http.RequestAborted), http.RequestAborted)).Stations));
+        await Replies.JsonAsync(http, new StationsReply((await queries.RunAsync(http, (runner, cancellation) => runner.StationsAsync(cancellation))).Stations));
 }

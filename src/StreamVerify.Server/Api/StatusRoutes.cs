@@ -3,6 +3,7 @@ using StreamVerify.Contracts;
 using StreamVerify.Engine.Queries;
 using StreamVerify.Pipeline;
 using StreamVerify.Pipeline.Kafka;
+using StreamVerify.Server.Security;
 
 namespace StreamVerify.Server.Api;
 
@@ -37,7 +38,7 @@ public sealed record StatusReply(
 public sealed record ProbeReply(string Status);
 
 /// <summary>The routes that say how the service is.</summary>
-internal sealed class StatusRoutes(Node node, NodeHealth health, KafkaService kafka)
+internal sealed class StatusRoutes(Node node, NodeHealth health, KafkaService kafka, TimedQueries queries)
 {
     public static string Version { get; } = typeof(StatusRoutes).Assembly.GetName().Version!.ToString(3);
 
@@ -48,12 +49,23 @@ internal sealed class StatusRoutes(Node node, NodeHealth health, KafkaService ka
             Parameters = [new("from", "Sort observations into paired and waiting from this time on.")],
             Reply = typeof(StatusReply),
         },
-        new(HttpMethods.Get, "/healthz", "get_health", "The process is alive.", http => Replies.JsonAsync(http, new ProbeReply("alive"))) { Reply = typeof(ProbeReply) },
-        new(HttpMethods.Get, "/readyz", "get_readiness", "The store, every tile and the brokers are working; otherwise a 503 says why.", ReadyAsync) { Reply = typeof(ProbeReply) },
+        new(HttpMethods.Get, "/healthz", "get_health", "The process is alive.", http => Replies.JsonAsync(http, new ProbeReply("alive")))
+        {
+            Access = Access.Public,
+            Reply = typeof(ProbeReply),
+        },
+        new(HttpMethods.Get, "/readyz", "get_readiness", "The store, every tile and the brokers are working; otherwise a 503, which tells a reader why.", ReadyAsync)
+        {
+            Access = Access.Public,
+            Reply = typeof(ProbeReply),
+        },
     ];
 
     private Task ReadyAsync(HttpContext http) => health.Problems is { Count: > 0 } problems
-        ? Replies.ProblemAsync(http, StatusCodes.Status503ServiceUnavailable, string.Join(" ", problems))
+        ? Replies.ProblemAsync(
+            http,
+            StatusCodes.Status503ServiceUnavailable,
+            AccessMiddleware.LevelOf(http) >= Access.Read ? string.Join(" ", problems) : "The node is not ready. Ask with a token to learn why.")
         : Replies.JsonAsync(http, new ProbeReply("ready"));
 
     private async Task StatusAsync(HttpContext http)
@@ -69,7 +81,7 @@ internal sealed class StatusRoutes(Node node, NodeHealth health, KafkaService ka
         try
         {
             var edge = node.Edge.Total();
-            var values = await node.QueryAsync(runner => runner.LedgerAsync(from, http.RequestAborted), http.RequestAborted);
+            var values = await queries.RunAsync(http, (runner, cancellation) => runner.LedgerAsync(from, cancellation));
             status = status with
             {
                 Warnings = [.. status.Warnings.Union(edge.Warnings)],

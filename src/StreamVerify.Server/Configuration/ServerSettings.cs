@@ -2,6 +2,7 @@ using StreamVerify.Engine;
 using StreamVerify.Engine.Settings;
 using StreamVerify.Pipeline.Clustering;
 using StreamVerify.Pipeline.Kafka;
+using StreamVerify.Server.Security;
 
 namespace StreamVerify.Server.Configuration;
 
@@ -24,6 +25,12 @@ public sealed partial class ServerSettings : VerificationSettings
 
     public int MaxBodyMegabytes { get; set; } = 128;
 
+    /// <summary>How long a query may wait and run.</summary>
+    public double MaxQuerySeconds { get; set; } = 60;
+
+    /// <summary>Open HTTP connections, event streams included; further ones are closed at once.</summary>
+    public int MaxConnections { get; set; } = 1000;
+
     /// <summary>How long values are kept; null for ever.</summary>
     public TimeSpan? Retention { get; set; }
 
@@ -32,6 +39,8 @@ public sealed partial class ServerSettings : VerificationSettings
     public KafkaSettings Kafka { get; set; } = new();
 
     public ClusterSettings Cluster { get; set; } = new();
+
+    public SecuritySettings Security { get; set; } = new();
 }
 
 public sealed class TileSettings

@@ -69,6 +69,11 @@ public static class SettingsLoader
             stream.Load(new StringReader(text));
             return stream.Documents.Count <= 1 ? stream.Documents.FirstOrDefault()?.RootNode : throw new SettingsException($"{path}: give one YAML document, not several.");
         }
+        catch (AnchorNotFoundException problem)
+        {
+            // The library's message would quote the value, which may be a password.
+            throw new SettingsException($"{path}:{problem.Start.Line}: a value that starts with * must be put in quotes.");
+        }
         catch (Exception problem) when (problem is YamlException or InvalidOperationException)
         {
             var line = problem is YamlException yaml ? $":{yaml.Start.Line}" : "";
