@@ -1,4 +1,6 @@
 using Microsoft.Extensions.DependencyInjection;
+using StreamVerify.Pipeline;
+using StreamVerify.Pipeline.Monitoring;
 using StreamVerify.Server.Api;
 using StreamVerify.Server.Configuration;
 
@@ -7,7 +9,19 @@ namespace StreamVerify.Server.Monitoring;
 /// <summary>Where quality control, alerts and the downstream topics join the server.</summary>
 internal static class MonitoringSetup
 {
-    public static void AddTo(IServiceCollection services, ServerSettings settings) => services.AddSingleton(settings);
+    public static void AddTo(IServiceCollection services, ServerSettings settings)
+    {
+        settings.Monitoring.Validate();
+        services.AddSingleton(settings).AddSingleton(settings.Monitoring);
+        services.AddSingleton(provider => new Noticeboard(provider.GetRequiredService<Node>().Store));
+        services.AddSingleton<QualityRoutes>().AddSingleton<AlertRoutes>().AddSingleton<StreamRoute>();
+    }
 
-    public static IEnumerable<Route> Routes(IServiceProvider services) => services.GetServices<Route>();
+    public static IEnumerable<Route> Routes(IServiceProvider services) =>
+    [
+        services.GetRequiredService<StreamRoute>().Route,
+        .. services.GetRequiredService<AlertRoutes>().Routes,
+        .. services.GetRequiredService<QualityRoutes>().Routes,
+        .. services.GetServices<Route>(),
+    ];
 }
