@@ -1,5 +1,6 @@
 using System.CommandLine;
 using StreamVerify.Cli.Input;
+using StreamVerify.Cli.Report;
 using StreamVerify.Contracts;
 using StreamVerify.Engine.Queries;
 using StreamVerify.Formats;
@@ -11,6 +12,12 @@ namespace StreamVerify.Cli.Commands;
 /// <summary>The commands that put a query to files or to a server: <c>score</c>, <c>query</c>, <c>diagram</c> and <c>pairs</c>.</summary>
 internal sealed class AskCommands
 {
+    private static readonly Option<string> ReportFile = new("--report")
+    {
+        Description = "Also write the dashboard's charts to this self-contained HTML file.",
+        HelpName = "FILE",
+    };
+
     private readonly Command command;
     private readonly Option<string> url = ServerClient.UrlOption();
     private readonly Option<string> config = ServeCommand.ConfigOption();
@@ -40,8 +47,11 @@ internal sealed class AskCommands
     /// <summary>Writes the answer, and says whether it had any rows.</summary>
     private delegate Task<bool> Answer(ParseResult parsed, QueryRunner runner, Query query, OutputFormat format, TextWriter output);
 
-    public static Command Score() =>
-        new AskCommands(new Command("score", "Score files, with no server: the same engine and the same numbers."), files: true, server: false, _ => "", ScoresAsync).command;
+    public static Command Score()
+    {
+        var command = new Command("score", "Score files, with no server: the same engine and the same numbers.") { ReportFile };
+        return new AskCommands(command, files: true, server: false, _ => "", ScoresAsync).command;
+    }
 
     public static Command Query() =>
         new AskCommands(new Command("query", "Ask a server for scores."), files: false, server: true, _ => "v1/scores", ScoresAsync).command;
@@ -86,6 +96,20 @@ internal sealed class AskCommands
         }
     }
 
+    private async Task<bool> ScoresAndReportAsync(ParseResult parsed, QueryRunner runner, Query question, OutputFormat format, TextWriter output)
+    {
+        var scores = await runner.ScoresAsync(question, default);
+        var anyRows = Write(scores, format, output);
+        var asked = string.Join("; ", query.Parameters(parsed).Select(parameter => $"{parameter.Key} {parameter.Value}"));
+        string[] description =
+        [
+            $"Files: {string.Join(", ", inputs!.Files(parsed).Paths.Select(Path.GetFileName))}",
+            $"Query: {(asked == "" ? "all the data" : asked)}",
+        ];
+        await ScoreReport.WriteAsync(parsed.GetRequiredValue(ReportFile), runner, question, scores, description, default);
+        return anyRows;
+    }
+
     private async Task<int> AskFilesAsync(ParseResult parsed, Answer answer, CancellationToken cancellation)
     {
         var question = QueryParser.Parse(query.Parameters(parsed));
@@ -93,6 +117,12 @@ internal sealed class AskCommands
         if (files.Pairs.Length == 0 && (files.Of(InputKind.Forecasts).Length == 0 || files.Of(InputKind.Observations).Length == 0))
         {
             throw new CommandException("Give --forecasts and --observations, or a file of matched pairs.", Exit.WrongUsage);
+        }
+
+        if (parsed.GetValue(ReportFile) is { } path)
+        {
+            ReportWriter.CheckPath(path, files.Paths);
+            answer = ScoresAndReportAsync;
         }
 
         var report = new InputReport();
