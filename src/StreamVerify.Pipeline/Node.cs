@@ -19,8 +19,8 @@ public sealed record NodeOptions(Rulebook Rules)
     /// <summary>Null takes the store's, or for an empty store the default.</summary>
     public TileLayout? Layout { get; init; }
 
-    /// <summary>The memory for recent values, shared among all tiles.</summary>
-    public long CacheBytes { get; init; } = 128 << 20;
+    /// <summary>The memory for recent values, shared among all tiles; null follows the number of cells, up to a quarter of the memory.</summary>
+    public long? CacheBytes { get; init; }
 
     /// <summary>How long values are kept; null for ever.</summary>
     public TimeSpan? Retention { get; init; }
@@ -87,7 +87,11 @@ public sealed class Node
     /// <summary>Adds the node's services to a host. They stop in reverse, so Kafka drains before the tiles hand off.</summary>
     public void AddTo(IServiceCollection services)
     {
-        var tileOptions = new TileOptions { CacheBytes = Options.CacheBytes / Tiles.Layout.Count };
+        var tileOptions = new TileOptions
+        {
+            CacheBytes = Options.CacheBytes / Tiles.Layout.Count,
+            MostCacheBytes = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 4 / Tiles.Layout.Count,
+        };
         services.AddSingleton(this);
         services.AddAkka(ClusterSetup.SystemName, akka =>
         {

@@ -84,7 +84,7 @@ public sealed partial class ServerHost : IAsyncDisposable
         return problem is not null ? throw new SettingsException(problem) : new NodeOptions(new Rulebook(settings))
         {
             Layout = settings.Tiles?.ToLayout(),
-            CacheBytes = (long)settings.CacheMegabytes << 20,
+            CacheBytes = (long?)settings.CacheMegabytes << 20,
             Cluster = settings.Cluster,
             Retention = settings.Retention,
             Kafka = settings.Kafka,

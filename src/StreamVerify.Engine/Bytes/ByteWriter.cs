@@ -11,6 +11,10 @@ internal sealed class ByteWriter
 
     public int Length { get; private set; }
 
+    public int Capacity => buffer.Length;
+
+    public ReadOnlySpan<byte> Written => buffer.AsSpan(0, Length);
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ulong ZigZag(long value) => (ulong)((value << 1) ^ (value >> 63));
 
@@ -91,7 +95,7 @@ internal sealed class ByteWriter
 
     public void Clear() => Length = 0;
 
-    public byte[] ToArray() => buffer.AsSpan(0, Length).ToArray();
+    public byte[] ToArray() => Written.ToArray();
 
     private Span<byte> Take(int size)
     {

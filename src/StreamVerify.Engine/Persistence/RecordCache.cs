@@ -38,7 +38,7 @@ internal abstract class CachedRecord
 }
 
 /// <summary>A tile's records in memory: all that have changed since the checkpoint, and the most recently used of the rest.</summary>
-internal sealed class RecordCache(IRecordSource? source, long budget)
+internal sealed class RecordCache(IRecordSource? source)
 {
     private readonly Dictionary<long, CachedRecord> records = [];
     private readonly List<CachedRecord> dirty = [];
@@ -51,9 +51,12 @@ internal sealed class RecordCache(IRecordSource? source, long budget)
     /// <summary>Set during a scan, whose records should leave before those that ingest is using.</summary>
     public bool Scanning { get; set; }
 
+    /// <summary>The bytes to hold.</summary>
+    public long Budget { get; set; }
+
     public long DirtyBytes { get; private set; }
 
-    public bool IsOverBudget => DirtyBytes > budget;
+    public bool IsOverBudget => DirtyBytes > Budget;
 
     public byte[]? ReadStored(long key) => source?.Read(key);
 
@@ -116,14 +119,14 @@ internal sealed class RecordCache(IRecordSource? source, long budget)
         }
 
         touched.Clear();
-        if (source is null || bytes <= Math.Max(budget, trimFloor))
+        if (source is null || bytes <= Math.Max(Budget, trimFloor))
         {
             return;
         }
 
         foreach (var record in records.Values.Where(r => r is { Dirty: false, Saving: false, Size: > 0 }).OrderBy(r => r.LastUsed).ToList())
         {
-            if (bytes <= budget * 3 / 4)
+            if (bytes <= Budget * 3 / 4)
             {
                 break;
             }
@@ -133,7 +136,7 @@ internal sealed class RecordCache(IRecordSource? source, long budget)
         }
 
         // What could not leave is waiting for a checkpoint, so searching again at once would be in vain.
-        trimFloor = bytes + budget / 4;
+        trimFloor = bytes + Budget / 4;
     }
 
     public List<StoredRecord> BeginSaving()

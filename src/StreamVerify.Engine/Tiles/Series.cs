@@ -24,6 +24,8 @@ internal sealed class Series(int id, SeriesKey key, TileVariable variable)
     /// <summary>By block, the stations that have ever sent a value.</summary>
     public List<ulong> Stations { get; } = [];
 
+    public int StationCount => Stations.Sum(Bits.Count);
+
     /// <summary>The slots that have ever been sent, by number, and how many values each has now.</summary>
     public Dictionary<int, long> SlotCounts { get; } = [];
 

@@ -8,8 +8,16 @@ namespace StreamVerify.Engine.Tiles;
 
 public sealed record TileOptions
 {
-    /// <summary>The memory for values and day summaries. More is held only between checkpoints.</summary>
-    public long CacheBytes { get; init; } = 4 << 20;
+    /// <summary>Room for about 64 values of each model, variable, station, lead and member.</summary>
+    internal const long CacheBytesPerCell = 1280;
+
+    internal const long LeastCacheBytes = 1 << 20;
+
+    /// <summary>The memory for values and day summaries; null follows the number of cells. More is held only between checkpoints.</summary>
+    public long? CacheBytes { get; init; }
+
+    /// <summary>Where following the number of cells stops.</summary>
+    public long MostCacheBytes { get; init; } = 64 << 20;
 
     /// <summary>A checkpoint is due after this many bytes of batches, which bounds the work of a restart.</summary>
     public long JournalBytes { get; init; } = 512 << 10;
@@ -64,6 +72,7 @@ public sealed class Tile
         }
 
         state.Revision++;
+        state.FitCache();
         journalBytes += batch.Length;
         state.Cache.Trim();
     }

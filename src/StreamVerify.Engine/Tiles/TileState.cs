@@ -18,7 +18,7 @@ internal sealed class TileState
     {
         Rules = rules;
         Options = options;
-        Cache = new RecordCache(source, options.CacheBytes);
+        Cache = new RecordCache(source);
         Slots.NumberOf(default);
         if (source?.Read(CachedRecord.KeyOf(RecordType.Stations)) is { } stations)
         {
@@ -29,6 +29,8 @@ internal sealed class TileState
         {
             DecodeHead(head);
         }
+
+        FitCache();
     }
 
     public Rulebook Rules { get; }
@@ -133,6 +135,18 @@ internal sealed class TileState
         }
 
         series.ActiveDays.Clear();
+    }
+
+    /// <summary>What waits for its observation grows with the number of cells, and so does the cache.</summary>
+    public void FitCache()
+    {
+        long cells = 0;
+        foreach (var series in AllSeries)
+        {
+            cells += (long)series.StationCount * series.LeadCounts.Count * series.SlotCounts.Count;
+        }
+
+        Cache.Budget = Options.CacheBytes ?? Math.Clamp(cells * TileOptions.CacheBytesPerCell, TileOptions.LeastCacheBytes, Math.Max(TileOptions.LeastCacheBytes, Options.MostCacheBytes));
     }
 
     public List<StoredRecord> BeginCheckpoint()

@@ -39,7 +39,7 @@ internal sealed class Upserter(TileState state, Bookkeeper books) : IBatchSink
                     state.Cache.Change(page);
                 }
 
-                version = page.VersionIndex(run.Version);
+                version = page.Versions.Add(run.Version);
             }
 
             var slice = page.SliceFor((int)(time - Days.Start(day)), run.Leads[lead]);

@@ -19,7 +19,7 @@ internal sealed class Column(int slot)
 
     public long[] Values { get; private set; } = [];
 
-    /// <summary>Indexes into the page's versions.</summary>
+    /// <summary>Positions among the page's versions.</summary>
     public int[] Versions { get; private set; } = [];
 
     public void Reserve(int stations)

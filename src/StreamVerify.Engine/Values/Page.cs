@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using StreamVerify.Engine.Ingest;
 using StreamVerify.Engine.Persistence;
 
 namespace StreamVerify.Engine.Values;
@@ -20,7 +19,7 @@ internal sealed class Page(int series, int day, int block) : CachedRecord
     /// <summary>By second of the day, then lead.</summary>
     public IReadOnlyList<Slice> Slices => slices;
 
-    public List<ValueVersion> Versions { get; set; } = [];
+    public VersionLog Versions { get; } = new();
 
     public Slice? Find(int second, int lead) => Search(second, lead) is var at and >= 0 ? slices[at] : null;
 
@@ -44,19 +43,9 @@ internal sealed class Page(int series, int day, int block) : CachedRecord
         return CollectionsMarshal.AsSpan(slices)[start..Math.Max(start, Bound(to + 1 - Days.Start(day)))];
     }
 
-    public int VersionIndex(in ValueVersion version)
-    {
-        if (Versions.Count == 0 || Versions[^1] != version)
-        {
-            Versions.Add(version);
-        }
-
-        return Versions.Count - 1;
-    }
-
     public override int Measure()
     {
-        var size = 200 + Versions.Capacity * 32;
+        var size = 400 + Versions.Capacity;
         foreach (var slice in slices)
         {
             size += 120 + (slice.Columns.IsEmpty ? 0 : slice.Columns.Length * (120 + slice.Columns[0].Values.Length * 12));

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Numerics;
 using StreamVerify.Engine.Bytes;
 using StreamVerify.Engine.Ingest;
@@ -12,30 +13,18 @@ internal static class PageCodec
 {
     private const byte Format = 1;
 
-    private static readonly Func<ValueVersion, long>[] VersionFields =
-        [v => v.Revision, v => v.Timestamp, v => v.Partition, v => v.Offset, v => v.Part];
+    private const int VersionFields = 5;
 
     [ThreadStatic]
     private static ByteWriter? scratch;
 
     public static byte[] Encode(Page page)
     {
-        Renumber(page);
         var writer = scratch ??= new ByteWriter();
         writer.Clear();
         writer.Byte(Format);
-        writer.Count(page.Versions.Count);
-        var field = new long[page.Versions.Count];
-        foreach (var read in VersionFields)
-        {
-            for (var i = 0; i < field.Length; i++)
-            {
-                field[i] = read(page.Versions[i]);
-            }
-
-            writer.Series(field);
-        }
-
+        var numbers = ArrayPool<int>.Shared.Rent(page.Versions.Length);
+        WriteVersions(writer, page, numbers);
         writer.Count(page.Slices.Count);
         ulong known = 0;
         foreach (var slice in page.Slices)
@@ -50,10 +39,11 @@ internal static class PageCodec
                 writer.Unsigned(column.Present ^ column.Known);
                 writer.Unsigned(column.Labelled);
                 known = column.Known;
-                WriteColumn(writer, column);
+                WriteColumn(writer, column, numbers);
             }
         }
 
+        ArrayPool<int>.Shared.Return(numbers);
         return writer.ToArray();
     }
 
@@ -61,19 +51,7 @@ internal static class PageCodec
     {
         var reader = new ByteReader(bytes);
         ByteReader.CheckFormat(reader.Byte(), Format, "page of values");
-        var count = reader.Count();
-        var fields = new long[VersionFields.Length * count];
-        for (var i = 0; i < VersionFields.Length; i++)
-        {
-            reader.Series(fields.AsSpan(i * count, count));
-        }
-
-        page.Versions.Capacity = count;
-        for (var i = 0; i < count; i++)
-        {
-            page.Versions.Add(new ValueVersion(fields[i], fields[count + i], (int)fields[2 * count + i], fields[3 * count + i], (int)fields[4 * count + i]));
-        }
-
+        var positions = ReadVersions(ref reader, page.Versions);
         ulong known = 0;
         for (var slices = reader.Count(); slices > 0; slices--)
         {
@@ -84,52 +62,74 @@ internal static class PageCodec
                 column.Known = known ^= reader.Unsigned();
                 column.Present = known ^ reader.Unsigned();
                 column.Labelled = reader.Unsigned();
-                ReadColumn(ref reader, column);
+                ReadColumn(ref reader, column, positions);
             }
 
             slice.RefreshMasks();
         }
     }
 
-    // Also drops the versions that corrections and duplicates have left unused.
-    private static void Renumber(Page page)
+    // Leaves out the versions that corrections and duplicates have left unused, and notes the number of each other one by its position.
+    private static void WriteVersions(ByteWriter writer, Page page, int[] numbers)
     {
-        var numbers = new int[page.Versions.Count];
-        var used = new List<ValueVersion>(page.Versions.Count);
+        numbers.AsSpan(0, page.Versions.Length).Fill(-1);
+        var most = page.Versions.Length / VersionFields;
+        var fields = ArrayPool<long>.Shared.Rent(VersionFields * most);
+        var (count, previous) = (0, default(ValueVersion));
         foreach (var slice in page.Slices)
         {
             foreach (var column in slice.Columns)
             {
-                var versions = column.Versions;
                 foreach (var station in new Bits(column.Known))
                 {
-                    ref var number = ref numbers[versions[station]];
-                    if (number == 0)
+                    var position = column.Versions[station];
+                    if (numbers[position] < 0 && page.Versions[position] is var version && (count == 0 || version != previous))
                     {
-                        var version = page.Versions[versions[station]];
-                        if (used.Count == 0 || used[^1] != version)
-                        {
-                            used.Add(version);
-                        }
-
-                        number = used.Count;
+                        (fields[count], fields[most + count], fields[2 * most + count]) = (version.Revision, version.Timestamp, version.Partition);
+                        (fields[3 * most + count], fields[4 * most + count]) = (version.Offset, version.Part);
+                        (count, previous) = (count + 1, version);
                     }
 
-                    versions[station] = number - 1;
+                    numbers[position] = numbers[position] < 0 ? count - 1 : numbers[position];
                 }
             }
         }
 
-        page.Versions = used;
+        writer.Count(count);
+        for (var field = 0; field < VersionFields; field++)
+        {
+            writer.Series(fields.AsSpan(field * most, count));
+        }
+
+        ArrayPool<long>.Shared.Return(fields);
     }
 
-    private static void WriteColumn(ByteWriter writer, Column column)
+    private static int[] ReadVersions(ref ByteReader reader, VersionLog versions)
+    {
+        var count = reader.Count();
+        var fields = ArrayPool<long>.Shared.Rent(VersionFields * count);
+        for (var field = 0; field < VersionFields; field++)
+        {
+            reader.Series(fields.AsSpan(field * count, count));
+        }
+
+        var positions = new int[count];
+        for (var i = 0; i < count; i++)
+        {
+            positions[i] = versions.Add(new ValueVersion(fields[i], fields[count + i], (int)fields[2 * count + i], fields[3 * count + i], (int)fields[4 * count + i]));
+        }
+
+        ArrayPool<long>.Shared.Return(fields);
+        return positions;
+    }
+
+    private static void WriteColumn(ByteWriter writer, Column column, int[] numbers)
     {
         Span<long> dense = stackalloc long[Column.Width];
         var count = 0;
         foreach (var station in new Bits(column.Known))
         {
-            dense[count++] = column.Versions[station];
+            dense[count++] = numbers[column.Versions[station]];
         }
 
         writer.Series(dense[..count]);
@@ -178,7 +178,7 @@ internal static class PageCodec
         }
     }
 
-    private static void ReadColumn(ref ByteReader reader, Column column)
+    private static void ReadColumn(ref ByteReader reader, Column column, int[] positions)
     {
         column.Reserve(64 - BitOperations.LeadingZeroCount(column.Known));
         Span<long> dense = stackalloc long[Column.Width];
@@ -186,7 +186,7 @@ internal static class PageCodec
         var next = 0;
         foreach (var station in new Bits(column.Known))
         {
-            column.Versions[station] = (int)dense[next++];
+            column.Versions[station] = positions[dense[next++]];
         }
 
         if (column.Present == 0)

@@ -21,7 +21,7 @@ public sealed partial class ServerSettings : VerificationSettings
     /// <summary>A PostgreSQL connection string, in place of <see cref="Data"/>.</summary>
     public string? Database { get; set; }
 
-    public int CacheMegabytes { get; set; } = 128;
+    public int? CacheMegabytes { get; set; }
 
     public int MaxBodyMegabytes { get; set; } = 128;
 

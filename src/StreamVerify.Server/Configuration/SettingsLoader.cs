@@ -1,4 +1,5 @@
 using System.Collections;
+using System.Text;
 using StreamVerify.Engine.Settings;
 using YamlDotNet.Core;
 using YamlDotNet.Core.Events;
@@ -41,9 +42,13 @@ public static class SettingsLoader
         try
         {
             using var reader = new StreamReader(path);
-            var text = new char[MaxFileBytes + 1];
-            var length = reader.ReadBlock(text);
-            return length <= MaxFileBytes ? new string(text, 0, length) : throw new SettingsException($"{path}: a configuration may be at most {MaxFileBytes >> 20} MB.");
+            var (text, piece) = (new StringBuilder(), new char[4096]);
+            while (text.Length <= MaxFileBytes && reader.Read(piece) is var length and > 0)
+            {
+                text.Append(piece, 0, length);
+            }
+
+            return text.Length <= MaxFileBytes ? text.ToString() : throw new SettingsException($"{path}: a configuration may be at most {MaxFileBytes >> 20} MB.");
         }
         catch (Exception problem) when (problem is IOException or UnauthorizedAccessException)
         {
