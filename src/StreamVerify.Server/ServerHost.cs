@@ -10,6 +10,7 @@ using StreamVerify.Server.Configuration;
 using StreamVerify.Server.Dashboard;
 using StreamVerify.Server.Monitoring;
 using StreamVerify.Server.Security;
+using StreamVerify.Server.Telemetry;
 using StreamVerify.Storage;
 
 namespace StreamVerify.Server;
@@ -41,11 +42,12 @@ public sealed partial class ServerHost : IAsyncDisposable
         var addresses = new ListenAddresses(settings.Urls);
         var policy = new AccessPolicy(settings.Security, addresses);
         var certificate = HttpsCertificate.Load(settings.Security.Https, addresses);
+        var telemetry = new NodeTelemetry(settings.Telemetry);
         var store = settings.Database is { } connection ? PostgresStore.Open(connection) : SqliteStore.Open(settings.Data ?? ServerSettings.DefaultData);
         ServerHost? host = null;
         try
         {
-            host = new ServerHost(Build(settings, new Node(store, options), policy, certificate));
+            host = new ServerHost(Build(settings, new Node(store, options), policy, certificate, telemetry));
             await host.ListenAsync(settings.Urls);
             return host;
         }
@@ -91,7 +93,7 @@ public sealed partial class ServerHost : IAsyncDisposable
         };
     }
 
-    private static WebApplication Build(ServerSettings settings, Node node, AccessPolicy policy, HttpsCertificate? certificate)
+    private static WebApplication Build(ServerSettings settings, Node node, AccessPolicy policy, HttpsCertificate? certificate, NodeTelemetry telemetry)
     {
         var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions { ApplicationName = "streamverify" });
         builder.WebHost.UseKestrelCore().UseUrls(settings.Urls).ConfigureKestrel(kestrel =>
@@ -110,14 +112,17 @@ public sealed partial class ServerHost : IAsyncDisposable
             .AddSimpleConsole(format => (format.SingleLine, format.TimestampFormat, format.UseUtcTimestamp) = (true, "yyyy-MM-ddTHH:mm:ssZ ", true))
             .AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace);
         builder.Services.Configure<HostOptions>(host => host.ShutdownTimeout = TimeSpan.FromSeconds(45)).AddRoutingCore();
-        builder.Services.AddSingleton<QueryRoutes>().AddSingleton<StatusRoutes>().AddSingleton(_ => new IngestRoutes(node, settings.MaxBodyMegabytes));
+        builder.Services.AddSingleton<QueryRoutes>().AddSingleton<StatusRoutes>()
+            .AddSingleton(services => new IngestRoutes(node, settings.MaxBodyMegabytes, services.GetRequiredService<NodeMetrics>()));
         builder.Services.AddSingleton(new TimedQueries(node, settings.MaxQuerySeconds));
         node.AddTo(builder.Services);
         MonitoringSetup.AddTo(builder.Services, settings);
+        telemetry.AddTo(builder);
 
         var app = builder.Build();
         List<Route> routes =
         [
+            NodeTelemetry.Start(app),
             .. app.Services.GetRequiredService<IngestRoutes>().Routes,
             .. app.Services.GetRequiredService<QueryRoutes>().Routes,
             .. app.Services.GetRequiredService<StatusRoutes>().Routes,

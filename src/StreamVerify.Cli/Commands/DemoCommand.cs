@@ -28,7 +28,7 @@ internal static class DemoCommand
             try
             {
                 var settings = DemoFeed.Settings();
-                (settings.Data, settings.Urls) = (folder.FullName, parsed.GetValue(urls) ?? settings.Urls);
+                (settings.Data, settings.Urls) = (folder.FullName, parsed.GetValue(urls) ?? environment.Urls);
                 settings.Security = environment.Security;
                 return await ServeCommand.RunAsync(settings, async server =>
                 {

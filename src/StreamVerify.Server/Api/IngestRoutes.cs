@@ -6,6 +6,7 @@ using StreamVerify.Engine.Ingest;
 using StreamVerify.Formats;
 using StreamVerify.Pipeline;
 using StreamVerify.Pipeline.Actors;
+using StreamVerify.Server.Telemetry;
 
 namespace StreamVerify.Server.Api;
 
@@ -27,7 +28,7 @@ public sealed record IngestReply(
 }
 
 /// <summary>The routes that take records.</summary>
-internal sealed class IngestRoutes(Node node, int maxBodyMegabytes) : IDisposable
+internal sealed class IngestRoutes(Node node, int maxBodyMegabytes, NodeMetrics metrics) : IDisposable
 {
     /// <summary>Bodies in hand may add up to this many of the largest; further requests wait, and beyond as much again get a 503.</summary>
     private const int BodiesInFlight = 4;
@@ -94,6 +95,7 @@ internal sealed class IngestRoutes(Node node, int maxBodyMegabytes) : IDisposabl
         intake.Begin(node.Edge.NextOrigin());
         var reply = Decode(body, http.Request.ContentType, kind, intake);
         await FlushAsync(node, intake, http.RequestAborted);
+        metrics.CountPosted(reply.Accepted, reply.Rejected);
         if (reply is { Accepted: 0, Rejected: > 0 })
         {
             await Replies.ProblemAsync(http, StatusCodes.Status400BadRequest, reply.Reasons[0].Reason,

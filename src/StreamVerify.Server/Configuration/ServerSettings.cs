@@ -3,6 +3,7 @@ using StreamVerify.Engine.Settings;
 using StreamVerify.Pipeline.Clustering;
 using StreamVerify.Pipeline.Kafka;
 using StreamVerify.Server.Security;
+using StreamVerify.Server.Telemetry;
 
 namespace StreamVerify.Server.Configuration;
 
@@ -41,6 +42,8 @@ public sealed partial class ServerSettings : VerificationSettings
     public ClusterSettings Cluster { get; set; } = new();
 
     public SecuritySettings Security { get; set; } = new();
+
+    public TelemetrySettings Telemetry { get; set; } = new();
 }
 
 public sealed class TileSettings
