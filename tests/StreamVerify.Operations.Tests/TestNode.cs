@@ -60,6 +60,10 @@ internal static class TestNode
         return server.Http.SendAsync(request);
     }
 
+    /// <summary>Scrapes until these lines are among the metrics, and returns the last lines, without empty braces.</summary>
+    public static Task<string[]> AwaitMetricsAsync(this ServerProcess server, string token, params string[] expected) => Tool.PollAsync(
+        async () => (await server.SendAsync("/metrics", token).TextAsync()).Replace("{} ", " ").Split('\n'), lines => !expected.Except(lines).Any(), seconds: 60);
+
     /// <summary>Checks that the reply is a problem of this status, and returns its detail.</summary>
     public static async Task<string> ProblemAsync(this Task<HttpResponseMessage> sending, int status)
     {
