@@ -43,7 +43,7 @@ public class SimulationTests
                     live.Crash(batch.Tile);
                     break;
                 case 13:
-                    live.Table("by=station,day");
+                    live.Table(random.Next(2) == 0 ? "by=station" : "by=station,day");
                     break;
             }
         }

@@ -111,7 +111,9 @@ public sealed record SummariseRequest : TileRequest<SampleSet>
                 continue;
             }
 
-            foreach (var (lead, cells) in state.CellSummaries(series, block).ByLead)
+            var summaries = state.CellSummaries(series, block);
+            var byLead = Selection.Leads.Length > 0 || Array.Exists(By, column => column.By == GroupBy.Lead);
+            foreach (var (lead, cells) in byLead ? summaries.ByLead : new() { [0] = summaries.SumStations() })
             {
                 grouper.MoveTo(0, lead);
                 foreach (var station in new Bits(Selection.HasLead(lead) ? stations : 0))

@@ -218,7 +218,7 @@ internal sealed class Bookkeeper(TileState state)
         state.Cache.Change(cells);
         if (sign > 0)
         {
-            Add(series, slice, stations, cells.For(slice.Lead));
+            Add(series, slice, stations, cells.For(slice.Lead), cells.Stations);
             day.For(slice.Lead).Merge(change!);
             totals.For(slice.Lead).Merge(change!);
             return;
@@ -228,12 +228,13 @@ internal sealed class Bookkeeper(TileState state)
         {
             FillPair(series, slice, station);
             cells.For(slice.Lead)[station]!.Subtract(pair);
+            cells.Stations?[station].Subtract(pair);
             day.For(slice.Lead).Subtract(pair);
             totals.For(slice.Lead).Subtract(pair);
         }
     }
 
-    private void Add(Series series, Slice slice, ulong stations, Summary?[] cells)
+    private void Add(Series series, Slice slice, ulong stations, Summary?[] cells, Summary[]? allLeads)
     {
         change = change?.Plan == series.Plan ? change : new Summary(series.Plan);
         change.Clear();
@@ -242,6 +243,7 @@ internal sealed class Bookkeeper(TileState state)
         foreach (var station in new Bits(plain))
         {
             (cells[station] ??= new Summary(series.Plan)).Add(forecasts![station], observations[station]);
+            allLeads?[station].Add(forecasts[station], observations[station]);
             change.Add(forecasts[station], observations[station]);
         }
 
@@ -249,6 +251,7 @@ internal sealed class Bookkeeper(TileState state)
         {
             FillPair(series, slice, station);
             (cells[station] ??= new Summary(series.Plan)).Add(pair);
+            allLeads?[station].Add(pair);
             change.Add(pair);
         }
     }

@@ -93,7 +93,24 @@ internal sealed class CellSummaries(SummaryPlan plan) : SummaryRecord(plan)
 {
     public Dictionary<int, Summary?[]> ByLead { get; } = [];
 
+    /// <summary>Each station over all leads. Made by the first query that wants it and kept up from then on, but never stored.</summary>
+    public Summary[]? Stations { get; private set; }
+
     protected override bool IsEmpty => ByLead.Count == 0;
+
+    public Summary[] SumStations()
+    {
+        if (Stations is null)
+        {
+            Stations = [.. Enumerable.Range(0, Column.Width).Select(_ => new Summary(Plan))];
+            foreach (var (station, cell) in ByLead.Values.SelectMany(cells => cells.Index()).Where(cell => cell.Item is not null))
+            {
+                Stations[station].Merge(cell!);
+            }
+        }
+
+        return Stations;
+    }
 
     public Summary?[] For(int lead) => ByLead.TryGetValue(lead, out var cells) ? cells : ByLead[lead] = new Summary?[Column.Width];
 
