@@ -2,7 +2,8 @@ import type { Catalog, Score, Station, Variable } from "../api/replies";
 import { formatEvent } from "../page/format";
 
 const unitSigns: Record<string, string> = { degC: "°C", degF: "°F", deg: "°" };
-const acronyms = /^(me|mae|mse|rmse|bcmse|bcmae|mad|rv|kge|leps|acc|seeps|efi|pod|podn|far|pofd|csi|ets|hss|pss|orss|s?ed[si]|rps|crps|roc|iqr|sd)$/;
+const acronyms =
+  /^(me|mae|mse|rmse|bcmse|bcmae|mad|rv|kge|leps|acc|seeps|efi|pod|podn|far|pofd|csi|ets|hss|pss|orss|s?ed[si]|rps|crps|roc|iqr|sd)$/;
 const headlineOrder = ["rmse", "crps", "brier", "quantile_crps", "rps", "brier_multi", "accuracy"];
 
 export const withUnit = (label: string, unit: string): string => (unit ? `${label} (${unit})` : label);
@@ -12,7 +13,10 @@ export const headlineScore = (scores: string[]): string | undefined => headlineO
 
 export function scoreTitle(name: string): string {
   if (name === "me") return "Bias (ME)";
-  const title = name.split("_").map((word) => (acronyms.test(word) ? word.toUpperCase() : word === "diff" ? "difference" : word)).join(" ");
+  const title = name
+    .split("_")
+    .map((word) => (acronyms.test(word) ? word.toUpperCase() : word === "diff" ? "difference" : word))
+    .join(" ");
   return title.charAt(0).toUpperCase() + title.slice(1);
 }
 
@@ -76,7 +80,7 @@ export class Glossary {
   subject(variable: string, threshold: string): string {
     if (!/^[<>]/.test(threshold)) return threshold ? `${variable}, ${threshold}` : variable;
     const [event = "", ...rest] = threshold.split(" ");
-    return [`${variable} ${formatEvent(event)} ${this.unit(variable)}`.trim(), ...rest].join(", ");
+    return [`${variable} ${formatEvent(event)} ${this.unit(variable)}`.trim().replaceAll(" ", "\u00a0"), ...rest].join(", ");
   }
 
   scoreHelp(name: string): string | undefined {

@@ -67,7 +67,8 @@ function drawMap(rows: Row[], glossary: Glossary, { world, open }: MapOptions, c
   const { edges, colours } = colourClasses(numbersIn(rows, "value"), glossary.score(score));
   const projection = projectionFor(rows.map((row) => [numberIn(row, "lon"), numberIn(row, "lat")]));
   const fill = (row: Row) => (row.value === null ? "none" : (colours[d3.bisectRight(edges, numberIn(row, "value"))] ?? "none"));
-  const title = (row: Row) => `${glossary.stationLabel(textIn(row, "station"))}\n${describeScore(row, "", glossary.scoreUnit(variable, score))}`;
+  const title = (row: Row) =>
+    `${glossary.stationLabel(textIn(row, "station"))}\n${describeScore(row, "", glossary.scoreUnit(variable, score))}`;
   const r = Math.max(2, Math.min(7, width / 7 / Math.sqrt(rows.length)));
   const place = { x: "lon", y: "lat" };
   const chart = plot(canvas, {
@@ -99,14 +100,22 @@ function drawMap(rows: Row[], glossary: Glossary, { world, open }: MapOptions, c
 
 function worstFirst(rows: Row[], score: Score | undefined): Row[] {
   const badness = (value: number) =>
-    score?.orientation === "higher_is_better" ? -value : score?.orientation === "near_perfect_is_better" ? Math.abs(value - (score.perfect ?? 0)) : value;
+    score?.orientation === "higher_is_better"
+      ? -value
+      : score?.orientation === "near_perfect_is_better"
+        ? Math.abs(value - (score.perfect ?? 0))
+        : value;
   return d3.sort(rows, (row) => (row.value === null ? Infinity : -badness(numberIn(row, "value"))));
 }
 
 function rankingCard(key: string, rows: Row[], glossary: Glossary, { open }: MapOptions): Card {
   const score = textIn(rows[0], "score");
   const title = glossary.score(score)?.orientation === "none" ? "Stations, highest first" : "Stations, worst first";
-  const columns = [{ title: "Station" }, { title: glossary.scoreAxis(textIn(rows[0], "variable"), score), numeric: true }, { title: "n", numeric: true }];
+  const columns = [
+    { title: "Station" },
+    { title: glossary.scoreAxis(textIn(rows[0], "variable"), score), numeric: true },
+    { title: "n", numeric: true },
+  ];
   const lines = rows.slice(0, maxRanked).map((row) => {
     const station = textIn(row, "station");
     const label = glossary.stationLabel(station);
@@ -139,7 +148,9 @@ export function mapCards(scores: Row[], glossary: Glossary, options: MapOptions)
       content: placed.length > 0 ? undefined : "No station has a position. Send a table of station, lat and lon to see the map.",
       notes: [
         ...(unplaced > 0 && placed.length > 0 ? [`Not on the map, for want of a position: ${count(unplaced, "station")}.`] : []),
-        ...(index === maxMaps - 1 && groups.length > maxMaps ? [`This is the last of ${maxMaps} maps shown, out of ${groups.length}.`] : []),
+        ...(index === maxMaps - 1 && groups.length > maxMaps
+          ? [`This is the last of ${maxMaps} maps shown, out of ${groups.length}.`]
+          : []),
       ],
     };
     return [map, rankingCard(key, rows, glossary, options)];

@@ -1,6 +1,6 @@
 import * as Plot from "@observablehq/plot";
 import * as d3 from "d3";
-import { numberIn, textIn, textsIn, type Row } from "../api/table";
+import { distinct, numberIn, textIn, textsIn, type Row } from "../api/table";
 import type { Canvas, LegendEntry } from "../page/figure";
 import { formatNumber, words } from "../page/format";
 import type { Glossary } from "./glossary";
@@ -37,12 +37,22 @@ export function plot({ width, palette }: Canvas, { x, y, ...options }: Plot.Plot
 /** A plot whose frame is square, for axes that share a scale. */
 export function squarePlot(canvas: Canvas, options: Plot.PlotOptions): SVGSVGElement {
   const width = Math.min(canvas.width, 500);
-  return plot({ ...canvas, width }, { height: width + 2, ...options, x: { grid: true, ticks: width / 70, ...options.x }, y: { ticks: width / 70, ...options.y } });
+  return plot(
+    { ...canvas, width },
+    { height: width + 2, ...options, x: { grid: true, ticks: width / 70, ...options.x }, y: { ticks: width / 70, ...options.y } },
+  );
 }
 
 export const guide = ({ palette }: Canvas) => ({ stroke: palette.muted, strokeWidth: 1, strokeDasharray: "4 3" });
 
-export const diagonal = (canvas: Canvas, [low, high]: [number, number]) => Plot.line([[low, low], [high, high]], guide(canvas));
+export const diagonal = (canvas: Canvas, [low, high]: [number, number]) =>
+  Plot.line(
+    [
+      [low, low],
+      [high, high],
+    ],
+    guide(canvas),
+  );
 
 /** Round limits around the values, even if there are none or all are the same. */
 export function span(values: number[]): [number, number] {
@@ -65,15 +75,28 @@ export const middle = (lower: string, upper: string) => (row: Row) => (numberIn(
 /** Labels such as "1 to 2" for the classes between ascending edges. */
 export function classLabels(edges: number[]): string[] {
   const format = (edge: number | undefined) => d3.format(",.12~r")(edge ?? NaN);
-  return [`< ${format(edges[0])}`, ...edges.map((edge, index) => (index === edges.length - 1 ? `≥ ${format(edge)}` : `${format(edge)} to ${format(edges[index + 1])}`))];
+  return [
+    `< ${format(edges[0])}`,
+    ...edges.map((edge, index) => (index === edges.length - 1 ? `≥ ${format(edge)}` : `${format(edge)} to ${format(edges[index + 1])}`)),
+  ];
 }
 
-const tickFormats: [d3.TimeInterval, string][] = [[d3.utcYear, "%Y"], [d3.utcMonth, "%b"], [d3.utcDay, "%-d %b"]];
-
-/** A time axis in UTC with a 24-hour clock. */
-export const timeAxis = ({ width }: Canvas, label: string | null): Plot.ScaleOptions => ({
-  type: "utc",
-  label,
-  ticks: Math.max(2, width / 110),
-  tickFormat: (time: Date) => d3.utcFormat(tickFormats.find(([interval]) => +interval.floor(time) === +time)?.[1] ?? "%H:%M")(time),
-});
+/** A time axis in UTC with a 24-hour clock. The year, if the ticks do not give it, goes into the label. */
+export function timeAxis({ width }: Canvas, label: string, times: Date[]): Plot.ScaleOptions {
+  const [first = new Date(0), last = first] = d3.extent(times);
+  const room = Math.max(2, Math.floor(width / 85));
+  const own = distinct(times.map(Number)).map((time) => new Date(time));
+  const round = own.length <= room ? own : d3.utcTicks(first, last, room);
+  const ticks = round.filter((_, index) => index % Math.ceil(round.length / (room + 1)) === 0);
+  const isOn = (interval: d3.TimeInterval) => (time: Date) => +interval.floor(time) === +time;
+  const coarse = ticks.length < 2 ? undefined : ticks.every(isOn(d3.utcYear)) ? "%Y" : ticks.every(isOn(d3.utcMonth)) ? "%b %Y" : undefined;
+  const fine = ticks.some(isOn(d3.utcDay)) ? "%H:%M" : "%-d %b %H:%M";
+  const years = distinct([first, last].map((time) => time.getUTCFullYear())).join(" to ");
+  return {
+    type: "utc",
+    label: coarse ? label : `${label}, ${years}`,
+    inset: 10,
+    ticks,
+    tickFormat: (time: Date) => d3.utcFormat(coarse ?? (isOn(d3.utcDay)(time) ? "%-d %b" : fine))(time),
+  };
+}

@@ -18,7 +18,8 @@ function figureIn(row: Row, glossary: Glossary): string {
   const isBias = glossary.score(textIn(row, "score"))?.orientation === "near_perfect_is_better";
   const [skill, difference] = [numberIn(row, "skill"), numberIn(row, "difference")];
   if (Number.isNaN(difference)) return "–";
-  const text = isBias || Number.isNaN(skill) ? d3.format(Math.abs(difference) < 10 ? "+.2f" : "+.2s")(difference) : d3.format("+.0%")(skill);
+  const text =
+    isBias || Number.isNaN(skill) ? d3.format(Math.abs(difference) < 10 ? "+.2f" : "+.2s")(difference) : d3.format("+.0%")(skill);
   return (signs[textIn(row, "verdict")] ?? "") + text.replace(/^\+(0%|0\.00)$/, "$1");
 }
 
@@ -31,20 +32,23 @@ function drawScorecard(rows: Row[], glossary: Glossary, canvas: Canvas): Figure 
   const marginLeft = Math.min(280, 16 + 6.3 * (d3.max(lines, (line) => line.length) ?? 0));
   const cell = Math.min(110, Math.max(58, (canvas.width - marginLeft) / leads.length));
   const fill = (row: Row) => colours[textIn(row, "verdict")] ?? palette.land;
-  const chart = plot({ ...canvas, width: Math.floor(marginLeft + cell * leads.length) }, {
-    height: 44 + 23 * lines.length,
-    marginLeft,
-    marginRight: 0,
-    marginTop: 40,
-    marginBottom: 4,
-    x: { type: "band", domain: leads, axis: "top", label: "Lead (h)", padding: 0, tickSize: 0, tickFormat: "~f" },
-    y: { type: "band", domain: lines, label: null, grid: false, padding: 0, tickSize: 0 },
-    marks: [
-      Plot.cell(rows, { x: "lead", y, fill, inset: 1, rx: 3 }),
-      Plot.text(rows, { x: "lead", y, text: (row: Row) => figureIn(row, glossary), fill: palette.ink }),
-      tips(rows, "lead", y, describe),
-    ],
-  });
+  const chart = plot(
+    { ...canvas, width: Math.floor(marginLeft + cell * leads.length) },
+    {
+      height: 44 + 23 * lines.length,
+      marginLeft,
+      marginRight: 0,
+      marginTop: 40,
+      marginBottom: 4,
+      x: { type: "band", domain: leads, axis: "top", label: "Lead (h)", padding: 0, tickSize: 0, tickFormat: "~f" },
+      y: { type: "band", domain: lines, label: null, grid: false, padding: 0, tickSize: 0 },
+      marks: [
+        Plot.cell(rows, { x: "lead", y, fill, inset: 1, rx: 3 }),
+        Plot.text(rows, { x: "lead", y, text: (row: Row) => figureIn(row, glossary), fill: palette.ink }),
+        tips(rows, "lead", y, describe),
+      ],
+    },
+  );
   const legend = [
     { label: "▲ better", colour: palette.better },
     { label: "▼ worse", colour: palette.worse },

@@ -9,8 +9,18 @@ import { guide, modelStyles, plot, timeAxis, tips } from "./plot";
 
 const maxCards = 48;
 const maxClasses = 40;
-const timeKeys = new Map([["day", "Valid day (UTC)"], ["month", "Valid month"], ["time", "Valid time (UTC)"], ["issued", "Issue time (UTC)"]]);
-const otherKeys = new Map([["lead", "Lead (h)"], ["hour", "Valid hour (UTC)"], ["cycle", "Issue hour (UTC)"], ["elevation", "Elevation (m)"]]);
+const timeKeys = new Map([
+  ["day", "Valid day (UTC)"],
+  ["month", "Valid month"],
+  ["time", "Valid time (UTC)"],
+  ["issued", "Issue time (UTC)"],
+]);
+const otherKeys = new Map([
+  ["lead", "Lead (h)"],
+  ["hour", "Valid hour (UTC)"],
+  ["cycle", "Issue hour (UTC)"],
+  ["elevation", "Elevation (m)"],
+]);
 
 interface Axis {
   at: (row: Row) => Date | number | string;
@@ -21,20 +31,24 @@ interface Axis {
 function axisFor(rows: Row[], by: string, canvas: Canvas): Axis {
   const label = timeKeys.get(by) ?? otherKeys.get(by) ?? capitalised(words(by));
   if (timeKeys.has(by)) {
-    const times = textsIn(rows, by).map((time) => new Date(time));
-    const few = times.length <= canvas.width / 80 ? { ticks: times } : {};
-    return { at: (row) => new Date(textIn(row, by)), scale: { ...timeAxis(canvas, label), ...few, inset: 10 }, isOrdered: true };
+    const at = (row: Row) => new Date(textIn(row, by));
+    return { at, scale: timeAxis(canvas, label, rows.map(at)), isOrdered: true };
   }
   const values = distinct(numbersIn(rows, by));
   if (values.length > 0) {
     const [low = 0, high = 0] = d3.extent(values);
     const room = Math.max(3, canvas.width / 55);
     const step = [1, 3, 6, 12, 24, 48, 120, 240, 720].find((hours) => (high - low) / hours <= room);
-    const ticks = values.length <= 4 ? values : step && high - low > 3 ? d3.range(Math.ceil(low / step) * step, high + 1e-9, step) : undefined;
+    const ticks =
+      values.length <= 4 ? values : step && high - low > 3 ? d3.range(Math.ceil(low / step) * step, high + 1e-9, step) : undefined;
     return { at: (row) => numberIn(row, by), scale: { label, ticks, tickFormat: "~f", inset: 10 }, isOrdered: true };
   }
   const at = (row: Row) => textIn(row, by) || "none";
-  return { at, scale: { type: "point", label: by === "none" ? null : label, domain: distinct(rows.map(at)), padding: 0.5 }, isOrdered: false };
+  return {
+    at,
+    scale: { type: "point", label: by === "none" ? null : label, domain: distinct(rows.map(at)), padding: 0.5 },
+    isOrdered: false,
+  };
 }
 
 export function describeScore(row: Row, by: string, unit: string): string {
@@ -55,20 +69,29 @@ export function drawScores(rows: Row[], by: string, glossary: Glossary, canvas: 
   const meaning = glossary.score(score);
   const level = /_(skill|diff)$/.test(score) ? 0 : meaning?.orientation === "near_perfect_is_better" ? meaning.perfect : null;
   const isDense = brief || models.some((model) => model.rows.length > canvas.width / 12);
-  const dots = (y: string, r: number) => models.map(({ rows: own }, index) => {
-    const dx = isOrdered ? 0 : 7 * (index - (models.length - 1) / 2);
-    const isLone = (_: Row, at: number) => [own[at - 1], own[at + 1]].every((row) => Number.isNaN(numberIn(row, y)));
-    const hasBars = y === "value" && (!isOrdered || own.length === 1);
-    return [
-      hasBars ? Plot.ruleX(own, { x, y1: "lower", y2: "upper", stroke: styles.colour, strokeWidth: 1.5, dx }) : null,
-      Plot.dot(isOrdered && (isDense || y === "n") ? own.filter(isLone) : own, { x, y, ...styles.dot, r, dx }),
-    ];
-  });
-  const bottom = brief ? { x: { ...scale, label: null }, marginBottom: 20, marginLeft: 34 } : { x: { ...scale, axis: null }, marginBottom: 8 };
+  const dots = (y: string, r: number) =>
+    models.map(({ rows: own }, index) => {
+      const dx = isOrdered ? 0 : 7 * (index - (models.length - 1) / 2);
+      const isLone = (_: Row, at: number) => [own[at - 1], own[at + 1]].every((row) => Number.isNaN(numberIn(row, y)));
+      const hasBars = y === "value" && (!isOrdered || own.length === 1);
+      return [
+        hasBars ? Plot.ruleX(own, { x, y1: "lower", y2: "upper", stroke: styles.colour, strokeWidth: 1.5, dx }) : null,
+        Plot.dot(isOrdered && (isDense || y === "n") ? own.filter(isLone) : own, { x, y, ...styles.dot, r, dx }),
+      ];
+    });
+  const bottom = brief
+    ? { x: { ...scale, label: null }, marginBottom: 20, marginLeft: 34 }
+    : { x: { ...scale, axis: null }, marginBottom: 8 };
   const scores = plot(canvas, {
     ...bottom,
     height: brief ? 140 : 220,
-    y: { type: "linear", label: glossary.scoreAxis(variable, score), nice: true, ticks: brief ? 3 : 5, zero: !brief && meaning?.perfect === 0 },
+    y: {
+      type: "linear",
+      label: glossary.scoreAxis(variable, score),
+      nice: true,
+      ticks: brief ? 3 : 5,
+      zero: !brief && meaning?.perfect === 0,
+    },
     marks: [
       level === null ? null : Plot.ruleY([level], guide(canvas)),
       isOrdered ? Plot.areaY(rows, { x, y1: "lower", y2: "upper", z: "model", fill: styles.colour, fillOpacity: 0.18 }) : null,
@@ -77,11 +100,11 @@ export function drawScores(rows: Row[], by: string, glossary: Glossary, canvas: 
       tips(rows, x, "value", (row) => describeScore(row, by, glossary.scoreUnit(variable, score))),
     ],
   });
-  if (brief) return { plots: [scores], legend: [] };
+  if (brief) return { plots: [scores], legend: styles.legend(rows) };
   const most = d3.max(numbersIn(rows, "n")) ?? 1;
   const sizes = plot(canvas, {
-    height: 92,
-    marginTop: 22,
+    height: 100,
+    marginTop: 28,
     x: scale,
     y: { label: "Cases (n)", domain: [0, most], ticks: [0, most], tickFormat: formatCompact },
     marks: [isOrdered ? Plot.line(rows, { x, y: "n", ...styles.line, strokeWidth: 1.2 }) : null, dots("n", 2.2)],
@@ -90,7 +113,10 @@ export function drawScores(rows: Row[], by: string, glossary: Glossary, canvas: 
 }
 
 export const notesIn = (rows: Row[]): string[] =>
-  textsIn(rows, "note").filter(Boolean).slice(0, 2).map((note) => capitalised(note.replace(/\.?$/, ".")));
+  textsIn(rows, "note")
+    .filter(Boolean)
+    .slice(0, 2)
+    .map((note) => capitalised(note.replace(/\.?$/, ".")));
 
 /** A card for each variable, score and threshold in a table of scores grouped by one key. */
 export function scoreCards(rows: Row[], by: string, glossary: Glossary, scope: string): Card[] {
@@ -102,7 +128,7 @@ export function scoreCards(rows: Row[], by: string, glossary: Glossary, scope: s
     return {
       key,
       title: `${scoreTitle(textIn(first, "score"))} of ${glossary.subject(textIn(first, "variable"), textIn(first, "threshold"))}`,
-      subtitle: joined(scope, hasIntervals && "with confidence intervals"),
+      subtitle: joined(scope, hasIntervals && "with intervals"),
       size: groups.length === 1 ? "full" : groups.length % 3 === 0 || groups.length > 4 ? "third" : "half",
       help: glossary.scoreHelp(textIn(first, "score")),
       rows: own,

@@ -40,10 +40,19 @@ export function drawStation(variable: string, reports: Row[], pairs: Row[], glos
   const chart = plot(canvas, {
     height: 320,
     marginLeft: isLabel ? 90 : 46,
-    x: { ...timeAxis(canvas, "Valid time (UTC)"), inset: 8 },
-    y: { label: withUnit(variable, glossary.unit(variable)), ...(isLabel ? { type: "point" } : { domain, clamp: true, nice: true, inset: 6 }) },
+    x: timeAxis(canvas, "Valid time (UTC)", points.map(x)),
+    y: {
+      label: withUnit(variable, glossary.unit(variable)),
+      ...(isLabel ? { type: "point" } : { domain, clamp: true, nice: true, inset: 6 }),
+    },
     marks: [
-      Plot.line(withGaps(quantiles), { x, y: "forecast", ...styles.line, z: (row: Row) => `${textIn(row, "level")} ${textIn(row, "model")}`, strokeWidth: 0.7 }),
+      Plot.line(withGaps(quantiles), {
+        x,
+        y: "forecast",
+        ...styles.line,
+        z: (row: Row) => `${textIn(row, "level")} ${textIn(row, "model")}`,
+        strokeWidth: 0.7,
+      }),
       hasLines ? Plot.line(withGaps(values), { x, y: "forecast", ...styles.line, strokeWidth: 1.4 }) : null,
       hasDots ? Plot.dot(values, { x, y: "forecast", ...styles.dot, r: 2.6 }) : null,
       hasLines ? Plot.line(withGaps(usable), { x, y: "value", stroke: palette.ink, strokeWidth: hasDots ? 1.8 : 1 }) : null,
@@ -66,7 +75,7 @@ export function drawPairColumn(pairs: Row[], column: string, label: string, glos
   const y = (row: Row) => numberIn(row, column);
   const chart = plot(canvas, {
     height: 220,
-    x: { ...timeAxis(canvas, "Valid time (UTC)"), inset: 8 },
+    x: timeAxis(canvas, "Valid time (UTC)", pairs.map(x)),
     y: { label, nice: true },
     marks: [
       Plot.ruleY([0], guide(canvas)),

@@ -19,7 +19,10 @@ function againstDiagonal({ canvas, axis }: Drawing, values: number[], marks: Plo
 /** Colours for counts, in classes that grow by a constant factor. */
 function countColours({ rows, canvas }: Drawing): { fill: (row: Row) => string; legend: LegendEntry[]; legendTitle: string } {
   const most = d3.max(numbersIn(rows, "n")) ?? 1;
-  const steps = d3.range(12).flatMap((power) => (most > 3000 ? [10 ** power] : [10 ** power, 3 * 10 ** power])).filter((step) => step <= most);
+  const steps = d3
+    .range(12)
+    .flatMap((power) => (most >= 300 ? [10 ** power] : [10 ** power, 3 * 10 ** power]))
+    .filter((step) => step <= most);
   const shade = (share: number) => d3.interpolateViridis(canvas.palette === dark ? 0.25 + 0.75 * share : 0.85 * (1 - share));
   const colours = d3.quantize(shade, Math.max(2, steps.length));
   return {
@@ -47,7 +50,11 @@ function jointHistogram(drawing: Drawing): Figure {
 function quantileQuantile(drawing: Drawing): Figure {
   const { rows, styles } = drawing;
   const at = { x: "forecast", y: "observed" };
-  const marks = [Plot.line(rows, { ...at, ...styles.line, strokeWidth: 1.2 }), Plot.dot(rows, { ...at, ...styles.dot, r: 2 }), tips(rows, at.x, at.y)];
+  const marks = [
+    Plot.line(rows, { ...at, ...styles.line, strokeWidth: 1.2 }),
+    Plot.dot(rows, { ...at, ...styles.dot, r: 2 }),
+    tips(rows, at.x, at.y),
+  ];
   return { plots: [againstDiagonal(drawing, numbersIn(rows, at.x, at.y), marks)], legend: styles.legend(rows) };
 }
 
@@ -68,7 +75,10 @@ function conditionalQuantiles(drawing: Drawing): Figure {
     tips(rows, x, "median"),
   ];
   const labels: [string, string] = rows[0]?.given === "forecast" ? ["Forecast", "Observed"] : ["Observed", "Forecast"];
-  return { plots: [againstDiagonal(drawing, numbersIn(rows, "lower", "upper", "q10", "q90"), marks, labels)], legend: quantileLegend(fill) };
+  return {
+    plots: [againstDiagonal(drawing, numbersIn(rows, "lower", "upper", "q10", "q90"), marks, labels)],
+    legend: quantileLegend(fill),
+  };
 }
 
 function boxPlot({ rows, canvas, styles, axis }: Drawing): Figure {
@@ -98,18 +108,39 @@ function boxPlot({ rows, canvas, styles, axis }: Drawing): Figure {
     { label: "10 to 90%", colour: palette.muted, shape: "M-7,-2H7V2H-7Z" },
     { label: "range", colour: palette.muted, shape: "M-7,-0.5H7V0.5H-7Z" },
   ];
-  return { plots: [panel(rows.filter((row) => !isError(row)), "Value", false), panel(rows.filter(isError), "Error", true)], legend };
+  return {
+    plots: [
+      panel(
+        rows.filter((row) => !isError(row)),
+        "Value",
+        false,
+      ),
+      panel(rows.filter(isError), "Error", true),
+    ],
+    legend,
+  };
 }
 
 /** Two histograms on the same bins: one filled, one in outline. */
 export function twoHistograms({ rows, canvas, styles }: Drawing, filled: string, outlined: string, x: string, y: Plot.ScaleOptions) {
-  const outline = groupsOf(rows, "lower").flatMap(({ first }) => ["lower", "upper"].map((edge) => [numberIn(first, edge), numberIn(first, outlined)]));
+  const outline = groupsOf(rows, "lower").flatMap(({ first }) =>
+    ["lower", "upper"].map((edge) => [numberIn(first, edge), numberIn(first, outlined)]),
+  );
   return plot(canvas, {
     height: 300,
     x: { label: x },
     y: { nice: true, ...y },
     marks: [
-      Plot.rectY(rows, { x1: "lower", x2: "upper", y1: 0, y2: filled, fill: styles.colour, fillOpacity: 0.65, insetLeft: 0.5, insetRight: 0.5 }),
+      Plot.rectY(rows, {
+        x1: "lower",
+        x2: "upper",
+        y1: 0,
+        y2: filled,
+        fill: styles.colour,
+        fillOpacity: 0.65,
+        insetLeft: 0.5,
+        insetRight: 0.5,
+      }),
       Plot.line(outline, { stroke: canvas.palette.ink, strokeWidth: 1.6 }),
       Plot.ruleY([0]),
       tips(rows, middle("lower", "upper"), filled),
@@ -121,7 +152,10 @@ function marginalHistograms(drawing: Drawing): Figure {
   const { rows, styles, canvas, axis } = drawing;
   return {
     plots: [twoHistograms(drawing, "forecast", "observed", axis("Value"), { label: "Pairs", tickFormat: formatCompact })],
-    legend: [{ label: "forecast", colour: styles.colour(rows[0] ?? {}) }, { label: "observed", colour: canvas.palette.ink, shape: stroke }],
+    legend: [
+      { label: "forecast", colour: styles.colour(rows[0] ?? {}) },
+      { label: "observed", colour: canvas.palette.ink, shape: stroke },
+    ],
   };
 }
 

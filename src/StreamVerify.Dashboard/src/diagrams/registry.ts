@@ -24,8 +24,8 @@ export function diagramCards(diagram: Diagram, rows: Row[], glossary: Glossary, 
     const axis = (label: string) => withUnit(label, glossary.unit(variable));
     return {
       key: diagram.name + key,
-      title: `${diagram.title}: ${glossary.subject(variable, textIn(first, "threshold"))}`,
-      subtitle: joined(...split.map((column) => (column === "model" ? "" : `${column} `) + textIn(first, column)), scope),
+      title: `${diagram.title}: ${glossary.subject(variable, textIn(first, "threshold"))}${split.includes("model") ? `, ${textIn(first, "model")}` : ""}`,
+      subtitle: joined(...split.filter((column) => column !== "model").map((column) => `${column} ${textIn(first, column)}`), scope),
       size: !renderer ? "full" : groups.length > 2 ? "third" : "half",
       help: diagram.how_to_read,
       rows: own,

@@ -10,7 +10,10 @@ export function hrefWith(changes: Changes): string {
   const parameters = currentParameters();
   for (const [name, value] of Object.entries(changes)) {
     parameters.delete(name);
-    [value ?? []].flat().filter(Boolean).forEach((item) => parameters.append(name, item));
+    [value ?? []]
+      .flat()
+      .filter(Boolean)
+      .forEach((item) => parameters.append(name, item));
   }
   return `?${parameters.toString()}`;
 }

@@ -46,11 +46,15 @@ export class Connection {
     const [trouble] = this.troubles.values();
     const age = this.currentAt === undefined ? "" : ` What you see was current at ${formatClock(this.currentAt)}.`;
     const [state, warning] =
-      this.link === "lost" ? [badge("critical", "Disconnected"), `${this.reason ?? "The server cannot be reached."}${age} Trying again.`]
-      : trouble ? [badge("warning", "Stale"), trouble + age]
-      : this.isPaused ? [badge("neutral", "Paused")]
-      : this.link === "open" ? [badge("good", "Live")]
-      : [badge("neutral", "Connecting")];
+      this.link === "lost"
+        ? [badge("critical", "Disconnected"), `${this.reason ?? "The server cannot be reached."}${age} Trying again.`]
+        : trouble
+          ? [badge("warning", "Stale"), trouble + age]
+          : this.isPaused
+            ? [badge("neutral", "Paused")]
+            : this.link === "open"
+              ? [badge("good", "Live")]
+              : [badge("neutral", "Connecting")];
     update(this.badge, state);
     update(this.banner, warning && h("p", { class: "problem", role: "alert" }, warning));
   }

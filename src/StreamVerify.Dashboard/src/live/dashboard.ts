@@ -1,5 +1,5 @@
 import { ApiProblem, get, messageOf, token, unauthorized } from "../api/client";
-import type { Catalog } from "../api/replies";
+import type { Catalog, Forecast } from "../api/replies";
 import { followStream } from "../api/stream";
 import { Glossary } from "../charts/glossary";
 import { CardList, messageCard } from "../page/card";
@@ -27,6 +27,17 @@ interface LivePart {
   hasFailed: boolean;
 }
 
+const filtersOf = (view: View) => view.filters.filter((filter) => filter.isShown?.(currentParameters()) ?? true);
+
+/** Changes when a name or a lead comes or goes, but not with each new value. */
+function namesIn(catalog: Catalog | undefined): string {
+  const leads = ({ model, leads: hours, newest_pair }: Forecast) => [model, hours, newest_pair === null];
+  return JSON.stringify([
+    catalog?.station_count,
+    catalog?.variables.map(({ name, unit, forecasts }) => [name, unit, forecasts.map(leads)]),
+  ]);
+}
+
 class Dashboard {
   private readonly nav = h("nav", { "aria-label": "Views" });
   private readonly heading = h("div");
@@ -35,7 +46,10 @@ class Dashboard {
   private readonly grid = h("div", { class: "grid" });
   private readonly connection = new Connection();
   private readonly stopped = new AbortController();
-  private readonly catalogPacer = new Pacer((signal) => this.loadCatalog(signal), () => (this.isEmpty ? shortestRest : catalogRest));
+  private readonly catalogPacer = new Pacer(
+    (signal) => this.loadCatalog(signal),
+    () => (this.isEmpty ? shortestRest : catalogRest),
+  );
   private glossary: Glossary | undefined;
   private view: View | undefined;
   private parts: LivePart[] = [];
@@ -59,9 +73,15 @@ class Dashboard {
     themeChanges.addEventListener("change", () => this.showControls());
     unauthorized.addEventListener("refused", () => this.askForToken(), { once: true });
     document.addEventListener("visibilitychange", () => this.catchUp());
-    setInterval(() => this.refresh(({ part, hasFailed }) => part.isPolled === true || hasFailed, this.glossary === undefined), pollInterval);
+    setInterval(
+      () => this.refresh(({ part, hasFailed }) => part.isPolled === true || hasFailed, this.glossary === undefined),
+      pollInterval,
+    );
     this.catalogPacer.now();
-    void followStream({ event: (name, data) => this.hear(name, data), lost: (reason) => this.connection.lost(reason) }, this.stopped.signal);
+    void followStream(
+      { event: (name, data) => this.hear(name, data), lost: (reason) => this.connection.lost(reason) },
+      this.stopped.signal,
+    );
   }
 
   private get isEmpty(): boolean {
@@ -69,7 +89,7 @@ class Dashboard {
   }
 
   private selection(glossary: Glossary, view: View): Selection {
-    return new Selection(currentParameters(), glossary, [...view.filters.map(({ name }) => name), ...(view.parameters ?? [])]);
+    return new Selection(currentParameters(), glossary, [...filtersOf(view).map(({ name }) => name), ...(view.parameters ?? [])]);
   }
 
   private hear(name: string, data: string): void {
@@ -101,17 +121,14 @@ class Dashboard {
 
   private async loadCatalog(signal: AbortSignal): Promise<void> {
     try {
-      const names = (catalog?: Catalog) =>
-        JSON.stringify([catalog?.station_count, catalog?.variables.map(({ name, unit, forecasts }) =>
-          [name, unit, forecasts.map(({ model, leads, newest_pair }) => [model, leads, newest_pair === null])])]);
-      const before = names(this.glossary?.catalog);
+      const before = namesIn(this.glossary?.catalog);
       this.glossary = new Glossary(await get<Catalog>("catalog", {}, signal));
       this.connection.setTrouble("catalog", undefined);
       if (viewFor(currentParameters(), this.glossary.catalog) !== this.view) {
         this.open();
       } else {
         this.showControls();
-        if (names(this.glossary.catalog) !== before) this.refresh(() => true, false);
+        if (namesIn(this.glossary.catalog) !== before) this.refresh(() => true, false);
       }
     } catch (problem) {
       if (signal.aborted) return;
@@ -124,7 +141,12 @@ class Dashboard {
     if (!this.glossary || !this.view) return;
     try {
       const selection = this.selection(this.glossary, this.view);
-      const cards = await live.part.load({ selection, glossary: this.glossary, signal, reload: () => this.parts.forEach(({ pacer }) => pacer.now()) });
+      const cards = await live.part.load({
+        selection,
+        glossary: this.glossary,
+        signal,
+        reload: () => this.parts.forEach(({ pacer }) => pacer.now()),
+      });
       signal.throwIfAborted();
       live.list.show(cards);
       [live.isShown, live.hasFailed] = [true, false];
@@ -149,7 +171,10 @@ class Dashboard {
       this.closeParts();
       this.view = view;
       this.parts = view.parts.map((part) => {
-        const pacer = new Pacer((signal) => this.loadPart(live, signal), () => part.rest ?? shortestRest);
+        const pacer = new Pacer(
+          (signal) => this.loadPart(live, signal),
+          () => part.rest ?? shortestRest,
+        );
         const live: LivePart = { part, list: new CardList(), pacer, isShown: false, hasFailed: false };
         return live;
       });
@@ -182,8 +207,14 @@ class Dashboard {
     document.title = `${view.title} · StreamVerify`;
     update(this.nav, views.filter((other) => other.isOffered?.(glossary.catalog) ?? true).map(link));
     update(this.heading, h("h1", {}, view.title));
-    update(this.filters, view.filters.map((filter) => filter.control(selection)));
-    update(this.cautions, selection.cautions.map((caution) => h("p", {}, caution)));
+    update(
+      this.filters,
+      filtersOf(view).map((filter) => filter.control(selection)),
+    );
+    update(
+      this.cautions,
+      selection.cautions.map((caution) => h("p", {}, caution)),
+    );
   }
 
   private askForToken(): void {

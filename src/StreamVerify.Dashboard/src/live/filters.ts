@@ -4,12 +4,14 @@ import { field } from "../page/dialog";
 import { h, type Child } from "../page/dom";
 import { swatch } from "../page/figure";
 import { palette } from "../page/theme";
-import { navigate, type Changes } from "./address";
+import { currentParameters, navigate, type Changes } from "./address";
 import { periods, type Selection } from "./selection";
 
 /** A control above a view. Its name is that of the parameter in the address. */
 export interface Filter {
   name: string;
+  /** By default it is. */
+  isShown?(parameters: URLSearchParams): boolean;
   control(selection: Selection): Child;
 }
 
@@ -26,9 +28,12 @@ const valueOf = (event: Event) => (event.target as HTMLInputElement).value.trim(
 export function select(name: string, label: string, choices: Choice[], chosen: string, changes?: (value: string) => Changes): Child {
   const all = choices.some(({ value }) => value === chosen) ? choices : [{ value: chosen }, ...choices];
   const options = (group: string | undefined) =>
-    all.filter((choice) => choice.group === group)
+    all
+      .filter((choice) => choice.group === group)
       .map(({ value, label: text, hint }) => h("option", { value, selected: value === chosen, title: hint }, text ?? value));
-  const groups = distinct(all.map((choice) => choice.group)).map((group) => (group ? h("optgroup", { label: group }, options(group)) : options(group)));
+  const groups = distinct(all.map((choice) => choice.group)).map((group) =>
+    group ? h("optgroup", { label: group }, options(group)) : options(group),
+  );
   const onchange = (event: Event) => {
     const { value } = event.target as HTMLSelectElement;
     navigate(changes?.(value) ?? { [name]: value });
@@ -46,7 +51,7 @@ export const variable: Filter = {
 
 /** Keeps the filters that still make sense for another variable. */
 export function changesForVariable({ glossary }: Selection, name: string): Changes {
-  const now = new URLSearchParams(location.search);
+  const now = currentParameters();
   const forecasts = glossary.variable(name)?.forecasts ?? [];
   const [score, lead] = [now.get("score") ?? "", now.get("lead") ?? ""];
   return {
@@ -74,14 +79,22 @@ export const models: Filter = {
       const box = h("input", { type: "checkbox", value: name, checked: chosen.includes(name), "data-key": `model ${name}` });
       return h("label", { class: "chip" }, box, swatch(entry(name)), name);
     };
-    return names.length > 0 && h("fieldset", { class: "field", onchange }, h("legend", {}, "Models"), h("div", { class: "chips" }, names.map(chip)));
+    return (
+      names.length > 0 &&
+      h("fieldset", { class: "field", onchange }, h("legend", {}, "Models"), h("div", { class: "chips" }, names.map(chip)))
+    );
   },
 };
 
 export const oneModel: Filter = {
   name: "one-model",
   control: (selection) =>
-    select("model", "Model", distinct(selection.available.map(({ model }) => model)).map((value) => ({ value })), selection.models[0] ?? ""),
+    select(
+      "model",
+      "Model",
+      distinct(selection.available.map(({ model }) => model)).map((value) => ({ value })),
+      selection.models[0] ?? "",
+    ),
 };
 
 /** @param fallback The score that is shown when none is chosen; without it, a few usual ones are. */
@@ -109,7 +122,14 @@ export const threshold: Filter = {
       "data-key": "threshold",
       onchange: (event) => navigate({ threshold: valueOf(event) }),
     });
-    return [field("Threshold", input), h("datalist", { id: "thresholds" }, known.map((value) => h("option", { value })))];
+    return [
+      field("Threshold", input),
+      h(
+        "datalist",
+        { id: "thresholds" },
+        known.map((value) => h("option", { value })),
+      ),
+    ];
   },
 };
 
@@ -155,8 +175,12 @@ export const tag: Filter = {
   control(selection) {
     const { tags, stations } = selection.glossary.catalog;
     const choices = tags.flatMap((group) => {
-      const values = distinct(stations.map((station) => station.tags[group])).filter((value) => typeof value === "string").sort();
-      return values.length > maxTagValues ? [] : values.map((label) => ({ value: `${group}=${label.replaceAll(",", "\\,")}`, label, group }));
+      const values = distinct(stations.map((station) => station.tags[group]))
+        .filter((value) => typeof value === "string")
+        .sort();
+      return values.length > maxTagValues
+        ? []
+        : values.map((label) => ({ value: `${group}=${label.replaceAll(",", "\\,")}`, label, group }));
     });
     const chosen = selection.get("tag") ?? "";
     return (choices.length > 0 || chosen !== "") && select("tag", "Stations", [{ value: "", label: "All" }, ...choices], chosen);

@@ -1,7 +1,7 @@
 import type { Query } from "../api/client";
 import type { Forecast, Variable } from "../api/replies";
 import { distinct } from "../api/table";
-import type { Glossary } from "../charts/glossary";
+import { headlineScore, type Glossary } from "../charts/glossary";
 import { day, joined } from "../page/format";
 
 export const periods = new Map([
@@ -37,7 +37,9 @@ export class Selection {
 
   get variable(): Variable | undefined {
     const { variables } = this;
-    return variables.find(({ name }) => name === this.get("variable")) ?? variables.find(({ forecasts }) => forecasts.length > 0) ?? variables[0];
+    return (
+      variables.find(({ name }) => name === this.get("variable")) ?? variables.find(({ forecasts }) => forecasts.length > 0) ?? variables[0]
+    );
   }
 
   /** The forecasts that the model filter chooses from. */
@@ -47,7 +49,10 @@ export class Selection {
 
   get askedModels(): string[] {
     const { models } = this.glossary.catalog;
-    return this.parameters.getAll("model").flatMap((text) => (models.includes(text) ? [text] : text.split(","))).filter(Boolean);
+    return this.parameters
+      .getAll("model")
+      .flatMap((text) => (models.includes(text) ? [text] : text.split(",")))
+      .filter(Boolean);
   }
 
   get models(): string[] {
@@ -75,6 +80,12 @@ export class Selection {
     return this.glossary.catalog.scores
       .filter(({ name, family }) => forecasts.some((forecast) => forecast.scores.includes(name)) || opened(family))
       .map(({ name }) => name);
+  }
+
+  /** Each model's headline score, and the bias unless a reference already triples the charts. */
+  get usualScores(): string[] {
+    const bias = this.scores.includes("me") && !this.get("reference") ? ["me"] : [];
+    return distinct([...this.forecasts.flatMap(({ scores }) => headlineScore(scores) ?? []), ...bias]);
   }
 
   get period(): string {
@@ -137,7 +148,9 @@ export class Selection {
     const hasModels = this.shown.includes("model") || this.shown.includes("one-model");
     const missing = hasModels ? this.askedModels.filter((model) => !this.available.some((forecast) => forecast.model === model)) : [];
     return [
-      ...(asked && asked !== this.variable?.name ? [`There are no forecasts of '${asked}'. This is ${this.variable?.name ?? "empty"}.`] : []),
+      ...(asked && asked !== this.variable?.name
+        ? [`There are no forecasts of '${asked}'. This is ${this.variable?.name ?? "empty"}.`]
+        : []),
       ...missing.map((model) => `There are no forecasts by '${model}' here.`),
     ];
   }

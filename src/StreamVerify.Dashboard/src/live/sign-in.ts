@@ -4,6 +4,7 @@ import { h } from "../page/dom";
 
 export function signInForm(): HTMLElement {
   const wasRefused = token.get() !== null;
+  token.forget();
   // A header can carry only these characters.
   const input = h("input", { type: "password", required: true, pattern: "\\s*[!-~]+\\s*", autocomplete: "off", "data-key": "token" });
   const onsubmit = (event: Event) => {

@@ -20,6 +20,8 @@ export interface Card {
   draw?: (canvas: Canvas) => Figure;
   content?: Child;
   notes?: string[];
+  /** The content explains the colours, so only a download needs the legend. */
+  hidesLegend?: boolean;
   /** No frame. */
   bare?: boolean;
 }
@@ -30,7 +32,11 @@ export const messageCard = (key: string, messages: string[], kind: "notice" | "p
   key,
   size: "full",
   bare: true,
-  content: h("div", { class: kind, role: kind === "problem" ? "alert" : undefined }, messages.map((message) => h("p", {}, message))),
+  content: h(
+    "div",
+    { class: kind, role: kind === "problem" ? "alert" : undefined },
+    messages.map((message) => h("p", {}, message)),
+  ),
 });
 
 function dataTable(label: string, rows: Row[]): Child {
@@ -38,8 +44,13 @@ function dataTable(label: string, rows: Row[]): Child {
   const columns = names.map((title) => ({ title, numeric: rows.some((row) => typeof row[title] === "number") }));
   const cells = rows.slice(0, maxTableRows).map((row) => names.map((name) => row[name]));
   return [
-    table(`Data of ${label}`, columns, cells.map((row) => row.map((cell) => (typeof cell === "number" ? formatNumber(cell) : String(cell ?? ""))))),
-    rows.length > maxTableRows && h("p", { class: "note" }, `The first ${maxTableRows} of ${formatNumber(rows.length)} rows. The CSV has all.`),
+    table(
+      `Data of ${label}`,
+      columns,
+      cells.map((row) => row.map((cell) => (typeof cell === "number" ? formatNumber(cell) : String(cell ?? "")))),
+    ),
+    rows.length > maxTableRows &&
+      h("p", { class: "note" }, `The first ${maxTableRows} of ${formatNumber(rows.length)} rows. The CSV has all.`),
   ];
 }
 
@@ -66,6 +77,7 @@ class CardBox {
     this.card = card;
     this.element.className = `${card.bare ? "bare" : "card"} ${card.size ?? "half"}`;
     this.chart.hidden = !card.draw;
+    this.legend.hidden = card.hidesLegend === true;
     this.write();
     this.draw();
   }
@@ -78,7 +90,7 @@ class CardBox {
 
   private write(): void {
     const { title = "", subtitle, help, rows, draw, content, notes = [] } = this.card;
-    update(this.head, title && [h("div", {}, h("h2", {}, title), subtitle && h("p", { class: "subtitle" }, subtitle)), this.tools()]);
+    update(this.head, title && [h("h2", {}, title), this.tools(), subtitle && h("p", { class: "subtitle" }, subtitle)]);
     update(
       this.body,
       content,
@@ -118,7 +130,11 @@ class CardBox {
     }
     try {
       const { plots, legend, legendTitle } = draw({ width: this.width, palette: palette() });
-      update(this.legend, legendTitle && h("b", {}, legendTitle), legend.map((entry) => h("span", {}, swatch(entry), entry.label)));
+      update(
+        this.legend,
+        legendTitle && h("b", {}, legendTitle),
+        legend.map((entry) => h("span", {}, swatch(entry), entry.label)),
+      );
       plots.forEach((plot) => plot.setAttribute("aria-hidden", "true"));
       this.chart.replaceChildren(...plots);
       this.chart.setAttribute("role", "img");

@@ -4,7 +4,11 @@ import { button, focusKey, h, update, type Child } from "./dom";
 export const field = (label: string, control: HTMLElement) => h("label", { class: "field" }, h("span", {}, label), control);
 
 export const choice = (name: string, options: [value: string, label: string][]) =>
-  h("select", { name }, options.map(([value, label]) => h("option", { value }, label)));
+  h(
+    "select",
+    { name },
+    options.map(([value, label]) => h("option", { value }, label)),
+  );
 
 export interface Question {
   title: string;
@@ -38,7 +42,12 @@ export function ask(question: Question): void {
     dialog.remove();
     focusKey(document, opener);
   };
-  const buttons = h("div", { class: "buttons" }, button("cancel", "Cancel", () => dialog.close()), confirm);
+  const buttons = h(
+    "div",
+    { class: "buttons" },
+    button("cancel", "Cancel", () => dialog.close()),
+    confirm,
+  );
   const form = h("form", { onsubmit }, h("h2", {}, question.title), h("p", {}, question.text), question.fields, problem, buttons);
   const dialog: HTMLDialogElement = h("dialog", { "aria-label": question.title, onclose }, form);
   document.body.append(dialog);

@@ -60,7 +60,17 @@ export interface Column {
 
 export function table(label: string, columns: Column[], rows: Child[][]): HTMLElement {
   const align = (index: number) => (columns[index]?.numeric ? "number" : undefined);
-  const head = h("tr", {}, columns.map((column, index) => h("th", { scope: "col", class: align(index) }, column.title)));
-  const body = rows.map((row) => h("tr", {}, row.map((cell, index) => h("td", { class: align(index) }, cell))));
+  const head = h(
+    "tr",
+    {},
+    columns.map((column, index) => h("th", { scope: "col", class: align(index) }, column.title)),
+  );
+  const body = rows.map((row) =>
+    h(
+      "tr",
+      {},
+      row.map((cell, index) => h("td", { class: align(index) }, cell)),
+    ),
+  );
   return scroller(label, h("table", {}, h("thead", {}, head), h("tbody", {}, body)));
 }

@@ -8,7 +8,10 @@ const font = "system-ui, sans-serif";
 
 function save(name: string, extension: string, type: string, text: string): void {
   const href = URL.createObjectURL(new Blob([text], { type }));
-  const stem = name.replace(/[^\p{L}\p{N}_]+/gu, "-").replace(/^-|-$/g, "").slice(0, 100);
+  const stem = name
+    .replace(/[^\p{L}\p{N}_]+/gu, "-")
+    .replace(/^-|-$/g, "")
+    .slice(0, 100);
   h("a", { href, download: `${stem || "chart"}.${extension}` }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }

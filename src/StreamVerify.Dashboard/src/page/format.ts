@@ -8,7 +8,8 @@ const compact = new Intl.NumberFormat("en", { notation: "compact", maximumSignif
 export function formatNumber(value: number): string {
   if (!Number.isFinite(value)) return "–";
   const size = Math.abs(value);
-  const text = Number.isInteger(value) || size >= 100 ? plain.format(value) : size < 1e-4 ? value.toExponential(2) : significant.format(value);
+  const text =
+    Number.isInteger(value) || size >= 100 ? plain.format(value) : size < 1e-4 ? value.toExponential(2) : significant.format(value);
   return text.replace("-", "−");
 }
 
@@ -31,7 +32,10 @@ export function formatAgo(time: string | number): string {
 }
 
 export const formatEvent = (threshold: string): string =>
-  threshold.replace(/^>=/, "≥").replace(/^<=/, "≤").replace(/^([≥≤<>])(-?)/, (_, sign: string, minus: string) => `${sign} ${minus && "−"}`);
+  threshold
+    .replace(/^>=/, "≥")
+    .replace(/^<=/, "≤")
+    .replace(/^([≥≤<>])(-?)/, (_, sign: string, minus: string) => `${sign} ${minus && "−"}`);
 
 export const words = (name: string): string => name.replaceAll("_", " ");
 

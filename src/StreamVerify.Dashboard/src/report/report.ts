@@ -59,12 +59,26 @@ export function showReport(report: Report): void {
   });
   document.title = report.title;
   showFrame(
-    h("nav", { "aria-label": "Contents" }, chapters.map(({ heading, id }) => h("a", { href: `#${id}` }, heading))),
+    h(
+      "nav",
+      { "aria-label": "Contents" },
+      chapters.map(({ heading, id }) => h("a", { href: `#${id}` }, heading)),
+    ),
     null,
     [
-      h("div", {}, h("h1", {}, report.title), report.description.map((line) => h("p", { class: "lead" }, line))),
+      h(
+        "div",
+        {},
+        h("h1", {}, report.title),
+        report.description.map((line) => h("p", { class: "lead" }, line)),
+      ),
       chapters.map(({ heading, id, body }) => [h("h2", { id, class: "heading" }, heading), body]),
     ],
-    h("details", {}, h("summary", {}, "Coastlines from Natural Earth. Licences of the libraries in this file"), h("pre", {}, report.licenses)),
+    h(
+      "details",
+      {},
+      h("summary", {}, "Coastlines from Natural Earth. Licences of the libraries in this file"),
+      h("pre", {}, report.licenses),
+    ),
   );
 }

@@ -14,7 +14,15 @@ function silence(alert: Alert, reload: () => void): void {
     title: "Silence this alert",
     text: alert.summary,
     fields: [
-      field("For", choice("duration", [["4h", "4 hours"], ["24h", "1 day"], ["7d", "7 days"], ["30d", "30 days"]])),
+      field(
+        "For",
+        choice("duration", [
+          ["4h", "4 hours"],
+          ["24h", "1 day"],
+          ["7d", "7 days"],
+          ["30d", "30 days"],
+        ]),
+      ),
       field("Reason", h("input", { name: "reason", required: true, maxlength: 200 })),
     ],
     action: "Silence",
@@ -46,7 +54,9 @@ function entry(alert: Alert, reload: () => void): HTMLElement {
     {},
     alert.silenced ? badge("neutral", "Silenced") : badge(alert.severity, capitalised(alert.severity)),
     h("div", {}, hasChart ? h("a", { href: search, "data-key": `alert ${alert.id}` }, alert.summary) : alert.summary),
-    button(`silence ${alert.id}`, label, () => (alert.silenced ? unsilence : silence)(alert, reload), { "aria-label": `${label}: ${alert.summary}` }),
+    button(`silence ${alert.id}`, label, () => (alert.silenced ? unsilence : silence)(alert, reload), {
+      "aria-label": `${label}: ${alert.summary}`,
+    }),
   );
 }
 
@@ -55,13 +65,22 @@ export function alertsTile(alerts: Alert[]): Card {
   const critical = open.filter((alert) => alert.severity === "critical").length;
   const silenced = alerts.length - open.length;
   const detail = joined(`${critical} critical`, `${open.length - critical} warning`, silenced > 0 && `${silenced} silenced`);
-  return tile("Alerts", critical > 0 ? "critical" : open.length > 0 ? "warning" : "good", open.length > 0 ? `${open.length} open` : "None open", detail);
+  return tile(
+    "Alerts",
+    critical > 0 ? "critical" : open.length > 0 ? "warning" : "good",
+    open.length > 0 ? `${open.length} open` : "None open",
+    detail,
+  );
 }
 
 export function alertsCard(alerts: Alert[], reload: () => void): Card {
   const urgency = (alert: Alert) => (alert.silenced ? 2 : alert.severity === "critical" ? 0 : 1);
   const sorted = alerts.toSorted((one, other) => urgency(one) - urgency(other) || other.since.localeCompare(one.since));
-  const list = h("ul", { class: "entries" }, sorted.slice(0, maxAlerts).map((alert) => entry(alert, reload)));
+  const list = h(
+    "ul",
+    { class: "entries" },
+    sorted.slice(0, maxAlerts).map((alert) => entry(alert, reload)),
+  );
   return {
     key: "alerts",
     title: "Open alerts",

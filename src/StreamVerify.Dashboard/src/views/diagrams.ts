@@ -30,16 +30,23 @@ function wayTo(diagram: Diagram, selection: Selection): Changes | undefined {
 
 function chosen(selection: Selection): Diagram | undefined {
   const { diagrams } = selection.glossary.catalog;
-  return diagrams.find(({ name }) => name === selection.get("diagram")) ?? diagrams.find((diagram) => applies(diagram, selection.forecasts));
+  return (
+    diagrams.find(({ name }) => name === selection.get("diagram")) ?? diagrams.find((diagram) => applies(diagram, selection.forecasts))
+  );
 }
 
 function pickerCard(selection: Selection): Card {
   const current = chosen(selection);
   const chip = (diagram: Diagram) => {
     const changes = wayTo(diagram, selection);
-    if (!changes) return h("span", { class: "chip", title: "None of the forecasts here is of the kind that this diagram needs." }, diagram.title);
+    if (!changes)
+      return h("span", { class: "chip", title: "None of the forecasts here is of the kind that this diagram needs." }, diagram.title);
     const href = hrefWith({ ...changes, diagram: diagram.name });
-    return h("a", { class: "chip", href, title: diagram.how_to_read, "aria-current": diagram === current && "true", "data-key": diagram.name }, diagram.title);
+    return h(
+      "a",
+      { class: "chip", href, title: diagram.how_to_read, "aria-current": diagram === current && "true", "data-key": diagram.name },
+      diagram.title,
+    );
   };
   const lines = [...families, undefined].map((family) => {
     const own = selection.glossary.catalog.diagrams.filter(({ name }) => familyOf(name) === family);
@@ -52,11 +59,14 @@ const diagram: Part = {
   rest: 3000,
   async load({ selection, glossary, signal }) {
     const current = chosen(selection);
-    if (!current) return [messageCard("none", ["No diagram suits these forecasts. Choose another variable, or one of the diagrams above."])];
+    if (!current)
+      return [messageCard("none", ["No diagram suits these forecasts. Choose another variable, or one of the diagrams above."])];
     if (!applies(current, selection.forecasts)) {
       const isPossible = awaitsThreshold(current, selection.forecasts);
-      if (!isPossible) return [messageCard("unsuited", [`${current.title} does not suit these forecasts. Choose other models or another variable.`])];
-      if (!selection.get("threshold")) return [messageCard("threshold", [`${current.title} needs an event. Enter a threshold above, such as >=1 or <0.`])];
+      if (!isPossible)
+        return [messageCard("unsuited", [`${current.title} does not suit these forecasts. Choose other models or another variable.`])];
+      if (!selection.get("threshold"))
+        return [messageCard("threshold", [`${current.title} needs an event. Enter a threshold above, such as >=1 or <0.`])];
     }
     const data = await get<Table>(`diagrams/${encodeURIComponent(current.name)}`, { ...selection.query, by: "none" }, signal);
     const isComparison = new Set(data.rows.map((row) => row.model)).size > 1;

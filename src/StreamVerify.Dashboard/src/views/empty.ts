@@ -32,7 +32,11 @@ export function howToSend(): Card[] {
       "Forecasts have the columns model, station, variable, issued, lead and value; observations have station, variable, time and value.",
       `streamverify publish --url ${url} --forecasts forecasts.csv --observations observations.csv`,
     ),
-    step("Or look around first", "The demo runs a server of its own on synthetic weather.", "streamverify demo --urls http://127.0.0.1:8081"),
+    step(
+      "Or look around first",
+      "The demo runs a server of its own on synthetic weather.",
+      "streamverify demo --urls http://127.0.0.1:8081",
+    ),
   ];
 }
 

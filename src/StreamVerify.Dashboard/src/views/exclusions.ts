@@ -10,7 +10,13 @@ function exclude(station: string, variable: string, reload: () => void): void {
     title: `Exclude ${station}`,
     text: "Its observations leave every score, past ones too. Nothing is deleted, and you can restore them.",
     fields: [
-      field("Variable", choice("variable", [[variable, variable], ["", "All variables"]])),
+      field(
+        "Variable",
+        choice("variable", [
+          [variable, variable],
+          ["", "All variables"],
+        ]),
+      ),
       field("From (UTC; empty for the beginning)", h("input", { type: "datetime-local", name: "from" })),
       field("Before (UTC; empty for no end)", h("input", { type: "datetime-local", name: "to" })),
       field("Reason", h("input", { name: "reason", required: true, maxlength: 200 })),
@@ -18,14 +24,25 @@ function exclude(station: string, variable: string, reload: () => void): void {
     action: "Exclude",
     submit(answer) {
       const time = (name: string) => (answer(name) ? new Date(`${answer(name)}Z`).toISOString().replace(".000", "") : undefined);
-      const exclusion = { station, variable: answer("variable") || undefined, from: time("from"), to: time("to"), reason: answer("reason") };
+      const exclusion = {
+        station,
+        variable: answer("variable") || undefined,
+        from: time("from"),
+        to: time("to"),
+        reason: answer("reason"),
+      };
       return post("exclusions", exclusion).then(reload);
     },
   });
 }
 
 function entry({ id, station, variable, from, to, reason }: Exclusion, reload: () => void): HTMLElement {
-  const extent = joined(variable ?? "all variables", from && `from ${formatTime(from)}`, to && `before ${formatTime(to)}`, !from && !to && "all times");
+  const extent = joined(
+    variable ?? "all variables",
+    from && `from ${formatTime(from)}`,
+    to && `before ${formatTime(to)}`,
+    !from && !to && "all times",
+  );
   const restore = () =>
     ask({
       title: `Restore ${station}`,
@@ -33,7 +50,12 @@ function entry({ id, station, variable, from, to, reason }: Exclusion, reload: (
       action: "Restore",
       submit: () => remove("exclusions", id).then(reload),
     });
-  return h("li", {}, h("div", {}, reason, h("small", {}, extent)), button(`restore ${id}`, "Restore", restore, { "aria-label": `Restore ${extent}` }));
+  return h(
+    "li",
+    {},
+    h("div", {}, reason, h("small", {}, extent)),
+    button(`restore ${id}`, "Restore", restore, { "aria-label": `Restore ${extent}` }),
+  );
 }
 
 export function exclusionsCard(station: string, variable: string, all: Exclusion[], reload: () => void): Card {
@@ -41,12 +63,19 @@ export function exclusionsCard(station: string, variable: string, all: Exclusion
   return {
     key: "exclusions",
     title: "Exclusions",
-    size: "third",
     content: [
       active.length > 0
-        ? h("ul", { class: "entries" }, active.map((exclusion) => entry(exclusion, reload)))
+        ? h(
+            "ul",
+            { class: "entries" },
+            active.map((exclusion) => entry(exclusion, reload)),
+          )
         : h("p", { class: "lead" }, "Nothing from this station is excluded by hand."),
-      h("p", {}, button(`exclude ${station} ${variable}`, "Exclude observations…", () => exclude(station, variable, reload))),
+      h(
+        "p",
+        {},
+        button(`exclude ${station} ${variable}`, "Exclude observations…", () => exclude(station, variable, reload)),
+      ),
     ],
   };
 }

@@ -22,13 +22,22 @@ function serviceTile({ ready, nodes, kafka }: Status): Card {
 function ledgerTile({ ledger }: Status): Card {
   if (!ledger) return tile("Forecast values", "warning", "Unknown", "Part of the store is not answering");
   const { paired, waiting, excluded } = ledger.forecasts;
-  const detail = joined(`${formatCompact(waiting)} waiting`, `${formatCompact(excluded)} excluded`, `${count(ledger.refused.records, "record")} refused`);
+  const detail = joined(
+    `${formatCompact(waiting)} waiting`,
+    `${formatCompact(excluded)} excluded`,
+    `${count(ledger.refused.records, "record")} refused`,
+  );
   return tile("Forecast values", "neutral", `${formatCompact(paired)} paired`, detail);
 }
 
 function problemsOf({ problems, warnings, kafka, ledger }: Status): Card[] {
   const reasons = Object.entries(ledger?.refused.why ?? {}).map(([reason, records]) => `${words(reason)} (${formatNumber(records)})`);
-  const messages = [...problems, ...warnings, ...(kafka?.warnings ?? []), ...(reasons.length > 0 ? [`Refused records: ${reasons.join(", ")}.`] : [])];
+  const messages = [
+    ...problems,
+    ...warnings,
+    ...(kafka?.warnings ?? []),
+    ...(reasons.length > 0 ? [`Refused records: ${reasons.join(", ")}.`] : []),
+  ];
   return messages.length > 0 ? [messageCard("problems", messages, problems.length > 0 ? "problem" : "notice")] : [];
 }
 

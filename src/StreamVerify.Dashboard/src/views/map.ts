@@ -25,14 +25,23 @@ export const mapView: View = {
   tab: "Map",
   title: "Station map",
   filters: [
-    filters.variable, filters.oneModel, filters.score(usualScore), filters.threshold, filters.lead(), filters.period, filters.tag, filters.reference(),
+    filters.variable,
+    filters.oneModel,
+    filters.score(usualScore),
+    filters.threshold,
+    filters.lead(),
+    filters.period,
+    filters.tag,
+    filters.reference(),
   ],
-  parts: [{
-    rest: 3000,
-    async load({ selection, glossary, signal }) {
-      const query = { ...selection.query, score: selection.get("score") ?? usualScore(selection), by: "station" };
-      const [scores, coastlines] = await Promise.all([get<Table>("scores", query, signal), loadWorld(signal)]);
-      return withNotes(mapCards(scores.rows, glossary, { world: coastlines, scope: selection.scope, open }), scores);
+  parts: [
+    {
+      rest: 3000,
+      async load({ selection, glossary, signal }) {
+        const query = { ...selection.query, score: selection.get("score") ?? usualScore(selection), by: "station" };
+        const [scores, coastlines] = await Promise.all([get<Table>("scores", query, signal), loadWorld(signal)]);
+        return withNotes(mapCards(scores.rows, glossary, { world: coastlines, scope: selection.scope, open }), scores);
+      },
     },
-  }],
+  ],
 };

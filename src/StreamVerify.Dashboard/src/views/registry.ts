@@ -13,6 +13,6 @@ export const views: View[] = [overview, leadView, timeView, scorecardView, mapVi
 
 export function viewFor(parameters: URLSearchParams, catalog: Catalog): View {
   const view = views.find(({ name }) => name === parameters.get("view")) ?? overview;
-  const hasData = (view === overview || view === stationView) ? catalog.variables.length > 0 : catalog.models.length > 0;
+  const hasData = view === overview || view === stationView ? catalog.variables.length > 0 : catalog.models.length > 0;
   return (view.isOffered?.(catalog) ?? hasData) ? view : emptyView;
 }

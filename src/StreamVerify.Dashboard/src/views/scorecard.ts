@@ -15,15 +15,17 @@ export const scorecardView: View = {
   tab: "Scorecard",
   title: "Scorecard",
   filters: [filters.oneModel, filters.reference(referenceOf), filters.period, filters.tag],
-  parts: [{
-    rest: 10_000,
-    async load({ selection, glossary, signal }) {
-      const reference = referenceOf(selection);
-      if (selection.models.includes(reference)) return [messageCard("same", ["Choose a reference other than the model itself."])];
-      const card = await get<Table>("diagrams/scorecard", { ...selection.query, reference, by: "lead" }, signal);
-      const compared = card.rows.filter((row) => row.n !== 0);
-      const scope = joined(selection.periodLabel, selection.get("tag"));
-      return withNotes(scorecardCards(compared, reference, glossary, scope), card);
+  parts: [
+    {
+      rest: 10_000,
+      async load({ selection, glossary, signal }) {
+        const reference = referenceOf(selection);
+        if (selection.models.includes(reference)) return [messageCard("same", ["Choose a reference other than the model itself."])];
+        const card = await get<Table>("diagrams/scorecard", { ...selection.query, reference, by: "lead" }, signal);
+        const compared = card.rows.filter((row) => row.n !== 0);
+        const scope = joined(selection.periodLabel, selection.get("tag"));
+        return withNotes(scorecardCards(compared, reference, glossary, scope), card);
+      },
     },
-  }],
+  ],
 };

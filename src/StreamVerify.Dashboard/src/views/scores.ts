@@ -1,10 +1,9 @@
 import { get } from "../api/client";
-import { distinct, type Table } from "../api/table";
+import type { Table } from "../api/table";
 import { headlineScore } from "../charts/glossary";
 import { scoreCards } from "../charts/scores";
 import * as filters from "../live/filters";
 import type { Selection } from "../live/selection";
-import { joined } from "../page/format";
 import { withNotes, type View } from "./view";
 
 const level = 0.95;
@@ -22,8 +21,16 @@ const against: filters.Filter = {
   name: "by",
   control(selection) {
     const tags = selection.glossary.catalog.tags.map((value) => ({ value, group: "Station tags" }));
-    return filters.select("by", "Against", [...keys, ...tags], selection.get("by") ?? "lead");
+    const by = selection.get("by") ?? "lead";
+    return filters.select("by", "Against", [...keys, ...tags], by, (key) => ({ by: key, lead: undefined }));
   },
+};
+
+/** One lead can be chosen only when the chart is against something else. */
+const leadUnlessAgainstIt: filters.Filter = {
+  name: "lead",
+  isShown: (parameters) => (parameters.get("by") ?? "lead") !== "lead",
+  control: (selection) => filters.lead().control(selection),
 };
 
 export const leadView: View = {
@@ -31,22 +38,34 @@ export const leadView: View = {
   tab: "By lead",
   title: "Scores by lead",
   filters: [
-    filters.variable, filters.models, filters.score(), filters.threshold, filters.period, against, filters.tag, filters.reference(), filters.equalize,
+    filters.variable,
+    filters.models,
+    filters.score(),
+    filters.threshold,
+    filters.period,
+    against,
+    leadUnlessAgainstIt,
+    filters.tag,
+    filters.reference(),
+    filters.equalize,
   ],
-  parts: [{
-    async load({ selection, glossary, signal }) {
-      const by = selection.get("by") ?? "lead";
-      // With a reference, each score comes with its skill and its difference; the usual ones would be too many.
-      const score = selection.get("score") ?? (selection.get("reference") && headlineScore(selection.scores));
-      const scores = await get<Table>("scores", { ...selection.query, score, by: [by], ci: level }, signal);
-      const cards = scoreCards(scores.rows, by, glossary, joined(selection.scope, by !== "lead" && "all leads"));
-      const notes = [...(scores.rows.some((row) => row.lower !== null) ? [levelNote] : []), ...(by === "lead" ? [] : selection.pooledLeadsNotes.map(firstSentence))];
-      return withNotes(cards, scores, notes);
+  parts: [
+    {
+      async load({ selection, glossary, signal }) {
+        const by = selection.get("by") ?? "lead";
+        // With a reference, each score comes with its skill and its difference; the usual ones would be too many.
+        const score = selection.get("score") ?? (selection.get("reference") && headlineScore(selection.scores));
+        const scores = await get<Table>("scores", { ...selection.query, score, by: [by], ci: level }, signal);
+        const cards = scoreCards(scores.rows, by, glossary, selection.scope);
+        const notes = [
+          ...(scores.rows.some((row) => row.lower !== null) ? [levelNote] : []),
+          ...(by === "lead" ? [] : selection.pooledLeadsNotes),
+        ];
+        return withNotes(cards, scores, notes);
+      },
     },
-  }],
+  ],
 };
-
-const firstSentence = (text: string) => text.slice(0, text.indexOf(".") + 1);
 
 const steps = [
   { value: "time", label: "Valid time" },
@@ -68,19 +87,32 @@ export const timeView: View = {
   tab: "Over time",
   title: "Scores over time",
   filters: [
-    filters.variable, filters.models, filters.score(), filters.threshold, filters.lead(), filters.period, step, filters.tag, filters.reference(),
+    filters.variable,
+    filters.models,
+    filters.score(),
+    filters.threshold,
+    filters.lead(),
+    filters.period,
+    step,
+    filters.tag,
+    filters.reference(),
     filters.equalize,
   ],
-  parts: [{
-    async load({ selection, glossary, signal }) {
-      const by = stepOf(selection);
-      const hasIntervals = by === "month" || by === "year";
-      const bias = selection.scores.includes("me") && !selection.get("reference") ? ["me"] : [];
-      const usual = distinct([...selection.forecasts.flatMap(({ scores }) => headlineScore(scores) ?? []), ...bias]);
-      const query = { ...selection.query, score: selection.get("score") ?? usual, by, ci: hasIntervals ? level : undefined };
-      const scores = await get<Table>("scores", query, signal);
-      const note = hasIntervals ? levelNote : "An interval needs 10 days of cases. Choose one point per month to see them.";
-      return withNotes(scoreCards(scores.rows, by, glossary, selection.scope), scores, [...selection.pooledLeadsNotes, note]);
+  parts: [
+    {
+      async load({ selection, glossary, signal }) {
+        const by = stepOf(selection);
+        const hasIntervals = by === "month" || by === "year";
+        const query = {
+          ...selection.query,
+          score: selection.get("score") ?? selection.usualScores,
+          by,
+          ci: hasIntervals ? level : undefined,
+        };
+        const scores = await get<Table>("scores", query, signal);
+        const note = hasIntervals ? levelNote : "An interval needs 10 days of cases. Choose one point per month to see them.";
+        return withNotes(scoreCards(scores.rows, by, glossary, selection.scope), scores, [...selection.pooledLeadsNotes, note]);
+      },
     },
-  }],
+  ],
 };

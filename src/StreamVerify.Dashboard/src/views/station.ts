@@ -1,8 +1,8 @@
 import * as d3 from "d3";
 import { get, type Query } from "../api/client";
 import type { Exclusion, Observation } from "../api/replies";
-import { distinct, groupsOf, numberIn, textIn, type Row, type Table } from "../api/table";
-import { headlineScore, withUnit, type Glossary } from "../charts/glossary";
+import { groupsOf, numberIn, textIn, type Row, type Table } from "../api/table";
+import { withUnit, type Glossary } from "../charts/glossary";
 import { scoreCards } from "../charts/scores";
 import { drawPairColumn, drawStation } from "../charts/station";
 import * as filters from "../live/filters";
@@ -26,7 +26,12 @@ const station: filters.Filter = {
   control(selection) {
     const { glossary } = selection;
     const choices = glossary.catalog.stations.map(({ station: value }) => ({ value, label: glossary.stationLabel(value) }));
-    return filters.select("station", "Station", d3.sort(choices, ({ label }) => label), stationOf(selection));
+    return filters.select(
+      "station",
+      "Station",
+      d3.sort(choices, ({ label }) => label),
+      stationOf(selection),
+    );
   },
 };
 
@@ -42,15 +47,32 @@ function seriesCards(id: string, variable: string, reports: Row[], pairs: Row[],
   const isProbability = (pair: Row) => typeof (pair.threshold ?? pair.category) === "string";
   const values = pairs.filter((pair) => !isProbability(pair));
   const errors = values.filter((pair) => pair.error !== null);
-  const flags = d3.rollups(reports.flatMap((report) => textIn(report, "flags").split(", ")).filter(Boolean), (same) => same.length, (flag) => flag);
+  const flags = d3.rollups(
+    reports.flatMap((report) => textIn(report, "flags").split(", ")).filter(Boolean),
+    (same) => same.length,
+    (flag) => flag,
+  );
   const series: Card = {
     key: "series",
     title: `${variable} at ${glossary.stationLabel(id)}`,
     subtitle,
     size: "full",
     rows: [
-      ...reports.map(({ time = null, value = null, state = null, flags: names = null }) => ({ station: id, time, source: "observed", value, state, flags: names })),
-      ...values.map((pair) => ({ station: id, time: textIn(pair, "time"), source: textIn(pair, "model"), value: pair.forecast ?? null, level: pair.level ?? null })),
+      ...reports.map(({ time = null, value = null, state = null, flags: names = null }) => ({
+        station: id,
+        time,
+        source: "observed",
+        value,
+        state,
+        flags: names,
+      })),
+      ...values.map((pair) => ({
+        station: id,
+        time: textIn(pair, "time"),
+        source: textIn(pair, "model"),
+        value: pair.forecast ?? null,
+        level: pair.level ?? null,
+      })),
     ],
     draw: (canvas) => drawStation(variable, reports, values, glossary, canvas),
     notes: flags.length > 0 ? [`Quality flags: ${flags.map(([flag, times]) => `${flag} on ${count(times, "report")}`).join("; ")}.`] : [],
@@ -91,8 +113,14 @@ const series: Part = {
       get<Table>("pairs", { ...selection.query, station: [id], lead }, signal),
     ]);
     const pairs = matched.rows.map((pair) => withTimeAndError(pair, glossary.unit(variable) === "°"));
-    const reports = observations.rows.map(({ time, value, state, flags }) => ({ time, value, state, flags: flags.map(words).join(", ") || null }));
-    if (reports.length + pairs.length === 0) return [messageCard("none", [`${glossary.stationLabel(id)} has no observations of ${variable} in this period.`])];
+    const reports = observations.rows.map(({ time, value, state, flags }) => ({
+      time,
+      value,
+      state,
+      flags: flags.map(words).join(", ") || null,
+    }));
+    if (reports.length + pairs.length === 0)
+      return [messageCard("none", [`${glossary.stationLabel(id)} has no observations of ${variable} in this period.`])];
     return seriesCards(id, variable, reports, pairs, glossary, joined(selection.periodLabel, lead && `lead ${lead} h`));
   },
 };
@@ -100,12 +128,15 @@ const series: Part = {
 const scores: Part = {
   rest: 3000,
   async load({ selection, glossary, signal }) {
-    const score = distinct(selection.forecasts.flatMap((forecast) => headlineScore(forecast.scores) ?? []));
+    const score = selection.usualScores;
     if (score.length === 0) return [];
     const query = { ...selection.query, station: [stationOf(selection)], lead: undefined, score, by: "lead", ci: 0.95 };
     const byLead = await get<Table>("scores", query, signal);
     const cards = scoreCards(byLead.rows, "lead", glossary, joined("this station", selection.periodLabel));
-    return withNotes(cards.map((card) => ({ ...card, size: "third" })), byLead);
+    return withNotes(
+      cards.map((card) => ({ ...card, size: "half" })),
+      byLead,
+    );
   },
 };
 
@@ -118,8 +149,12 @@ function factsCard(id: string, glossary: Glossary): Card {
     ["elevation", elevation === null ? "unknown" : `${formatNumber(elevation)} m`],
     ...Object.entries(tags),
   ];
-  const content = h("dl", { class: "facts" }, facts.map(([name, value]) => [h("dt", {}, name), h("dd", {}, value)]));
-  return { key: "facts", title: glossary.station(id)?.name ?? "About the station", size: "third", content };
+  const content = h(
+    "dl",
+    { class: "facts" },
+    facts.map(([name, value]) => [h("dt", {}, name), h("dd", {}, value)]),
+  );
+  return { key: "facts", title: glossary.station(id)?.name ?? "About the station", content };
 }
 
 const record: Part = {
