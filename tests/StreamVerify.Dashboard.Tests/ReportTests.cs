@@ -25,6 +25,9 @@ public sealed class ReportTests(Site site)
         await visit.AssertNamesStayedTextAsync();
         Assert.Contains($",'{SampleData.Formula},", await visit.DownloadAsync("by station", "CSV"));
         Assert.Equal([new Uri(path).AbsoluteUri], visit.Requests);
+
+        // The views' test has put the cards themselves through axe, which is slow on so many.
+        await visit.Page.EvaluateAsync("document.querySelectorAll('section:not(:first-child)').forEach((card) => card.remove())");
         Assert.Empty(await visit.AccessibilityFaultsAsync());
     }
 
@@ -37,7 +40,7 @@ public sealed class ReportTests(Site site)
 
         await using var visit = await site.VisitAsync(new Uri(path).AbsoluteUri);
 
-        await Expect(visit.Card("RMSE of t2m")).ToContainTextAsync("10 days");
+        await Expect(visit.Card("RMSE of t2m")).ToContainTextAsync("Too few days for an interval");
         var (known, drawn) = (Rmse(await File.ReadAllTextAsync(Nordic("expected"))), Rmse(await visit.DownloadAsync("RMSE of t2m", "CSV")));
         Assert.NotEmpty(known);
         Assert.All(known, row => Assert.Equal(row.Value, drawn[row.Key], 1e-4));

@@ -33,7 +33,7 @@ public sealed partial class ViewTests(Site site)
         Assert.True(faults.Count == 0, string.Join('\n', faults));
 
         // The check can fail.
-        await page.EvaluateAsync("document.querySelector('main').append(document.createElement('select'))");
+        await page.EvaluateAsync("document.body.append(document.createElement('select'))");
         Assert.Contains(await visit.AccessibilityFaultsAsync(), fault => fault.Contains("select-name", StringComparison.Ordinal));
     }
 
@@ -64,7 +64,7 @@ public sealed partial class ViewTests(Site site)
         await visit.Filter("window").SelectOptionAsync("7d");
         await visit.Filter("threshold").FillAsync(">=2");
         await visit.Filter("threshold").PressAsync("Enter");
-        await visit.Page.GetByLabel(SampleData.MarkupModel).UncheckAsync();
+        await visit.Filter($"model {SampleData.MarkupModel}").UncheckAsync();
         Assert.EndsWith("?view=time&variable=t2m&score=pod&lead=48&window=7d&threshold=%3E%3D2&model=det", visit.Page.Url);
 
         await visit.Page.ReloadAsync();
@@ -75,7 +75,7 @@ public sealed partial class ViewTests(Site site)
 
         await visit.Page.GoBackAsync();
         await visit.Page.GoBackAsync();
-        await Expect(visit.Page.GetByLabel(SampleData.MarkupModel)).ToBeCheckedAsync();
+        await Expect(visit.Filter($"model {SampleData.MarkupModel}")).ToBeCheckedAsync();
         await Expect(visit.Filter("score")).ToHaveValueAsync("pod");
     }
 
@@ -105,7 +105,7 @@ public sealed partial class ViewTests(Site site)
         await visit.Page.Mouse.ClickAsync(middle.X + 5, middle.Y + 5);
 
         await Expect(visit.Filter("station")).ToHaveValueAsync(SampleData.Markup);
-        await visit.Page.GetByLabel(SampleData.MarkupModel, new() { Exact = true }).CheckAsync();
+        await visit.Filter($"model {SampleData.MarkupModel}").CheckAsync();
         await Expect(visit.Card("t2m at").Locator(".legend")).ToContainTextAsync(SampleData.MarkupModel);
         await visit.AssertNamesStayedTextAsync();
         var svg = XDocument.Parse(await visit.DownloadAsync("t2m at", "SVG"));

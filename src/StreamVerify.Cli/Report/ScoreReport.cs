@@ -23,8 +23,6 @@ internal sealed class ScoreReport(QueryRunner runner, Query query, CatalogView c
 
     private readonly List<ReportSection> sections = [];
 
-    private string Pooled => query.Selection.Leads.Length == 0 ? "all leads" : "the selected leads";
-
     public static async Task WriteAsync(
         string path, QueryRunner runner, Query query, ResultTable asked, IReadOnlyList<string> description, CancellationToken cancellation)
     {
@@ -42,24 +40,34 @@ internal sealed class ScoreReport(QueryRunner runner, Query query, CatalogView c
 
     private static GroupColumn[] By(string key) => QueryParser.Parse([new("by", key)]).By;
 
+    /// <summary>What a subtitle must say for the numbers to be read rightly.</summary>
+    private static string ScopeOf(Query question, ResultTable table)
+    {
+        var lower = table.Columns.ToList().IndexOf("lower");
+        var hasIntervals = question.Confidence is not null && lower >= 0 && table.Rows.Any(row => row[lower] is not null);
+        string?[] parts =
+        [
+            question.By.Any(key => key.By == GroupBy.Lead) ? null : question.Selection.Leads.Length == 0 ? "all leads" : "the selected leads",
+            hasIntervals ? FormattableString.Invariant($"{question.Confidence * 100:0.##}% confidence") : null,
+        ];
+        return string.Join(" · ", parts.OfType<string>());
+    }
+
     private async Task AddScoresAsync(ResultTable asked)
     {
         var key = query.By is [var only] ? only.Name : query.By.Length == 0 ? "none" : null;
-        var byLead = query with { By = By("lead"), Confidence = query.Confidence ?? UsualLevel };
         if (key != "lead" || asked.Rows.Count == 0)
         {
             var kind = key switch { null => ReportSection.Plain, "station" => ReportSection.Map, _ => ReportSection.Scores };
-            sections.Add(new("Scores", kind, key ?? "Scores", Level(query), asked));
+            sections.Add(new("Scores", kind, key ?? "Scores", ScopeOf(query, asked), asked));
         }
 
-        await AddAsync("By lead", ReportSection.Scores, "lead", Level(byLead), () => runner.ScoresAsync(byLead, cancellation));
+        var byLead = query with { By = By("lead"), Confidence = query.Confidence ?? UsualLevel };
+        await AddAsync("By lead", ReportSection.Scores, "lead", byLead);
         if (query.Reference is { } reference)
         {
-            var card = byLead with { Scores = [] };
-            await AddAsync("Scorecard", ReportSection.Scorecard, reference, Level(card), () => runner.DiagramAsync(Scorecard.Name, card, cancellation));
+            await AddAsync("Scorecard", ReportSection.Scorecard, reference, byLead with { Scores = [] });
         }
-
-        static string Level(Query query) => query.Confidence is { } level ? FormattableString.Invariant($"confidence level {level * 100:0.##}%") : "";
     }
 
     private async Task AddTimesAndPlacesAsync()
@@ -67,15 +75,15 @@ internal sealed class ScoreReport(QueryRunner runner, Query query, CatalogView c
         string[] usual =
         [
             .. selected.Select(one => Array.Find(Headlines, one.Forecast.Scores.Contains)).OfType<string>().Distinct(),
-            .. selected.Exists(one => one.Forecast.Scores.Contains("me")) ? ["me"] : Array.Empty<string>(),
+            .. query.Reference is null && selected.Exists(one => one.Forecast.Scores.Contains("me")) ? ["me"] : Array.Empty<string>(),
         ];
         var brief = query with { Scores = query.Scores.Length > 0 ? query.Scores : usual, Confidence = null };
         var step = DaysCovered() switch { > 5 * 365 => "year", > 200 => "month", > 8 => "day", _ => "time" };
-        var overTime = brief with { By = By(step), Confidence = step is "year" or "month" ? query.Confidence ?? UsualLevel : null };
-        await AddAsync("Over time", ReportSection.Scores, step, Pooled, () => runner.ScoresAsync(overTime, cancellation));
+        var level = step is "year" or "month" ? query.Confidence ?? UsualLevel : (double?)null;
+        await AddAsync("Over time", ReportSection.Scores, step, brief with { By = By(step), Confidence = level });
         if (query.By is not [{ By: GroupBy.Station }] && catalog.Stations.Any(station => station.Lat is not null))
         {
-            await AddAsync("Map", ReportSection.Map, "station", Pooled, () => runner.ScoresAsync(brief with { By = By("station") }, cancellation));
+            await AddAsync("Map", ReportSection.Map, "station", brief with { By = By("station") });
         }
     }
 
@@ -85,7 +93,7 @@ internal sealed class ScoreReport(QueryRunner runner, Query query, CatalogView c
         {
             // A threshold or edges in the query can open diagrams that the catalog does not list; the runner knows.
             var isListed = selected.Exists(one => one.Forecast.Diagrams.Contains(name));
-            await AddAsync("Diagrams", ReportSection.Diagram, name, Pooled, () => runner.DiagramAsync(name, query with { By = [] }, cancellation), isListed);
+            await AddAsync("Diagrams", ReportSection.Diagram, name, query with { By = [], Confidence = null }, isListed);
         }
     }
 
@@ -98,20 +106,26 @@ internal sealed class ScoreReport(QueryRunner runner, Query query, CatalogView c
     }
 
     /// <summary>A section that the engine refuses is left out; if it was to be expected, the report says why.</summary>
-    private async Task AddAsync(string heading, string kind, string name, string scope, Func<Task<ResultTable>> ask, bool isExpected = true)
+    private async Task AddAsync(string heading, string kind, string name, Query question, bool isExpected = true)
     {
         try
         {
-            if (await ask() is { Rows.Count: > 0 } table)
+            var table = await (kind switch
             {
-                sections.Add(new(heading, kind, name, scope, table));
+                ReportSection.Diagram => runner.DiagramAsync(name, question, cancellation),
+                ReportSection.Scorecard => runner.DiagramAsync(Scorecard.Name, question, cancellation),
+                _ => runner.ScoresAsync(question, cancellation),
+            });
+            if (table.Rows.Count > 0)
+            {
+                sections.Add(new(heading, kind, name, ScopeOf(question, table), table));
             }
         }
         catch (QueryException refusal)
         {
             if (isExpected)
             {
-                sections.Add(new(heading, kind, name, scope, new ResultTable([], []) { Notes = [$"Left out: {refusal.Message}"] }));
+                sections.Add(new(heading, kind, name, "", new ResultTable([], []) { Notes = [$"Left out: {refusal.Message}"] }));
             }
         }
     }

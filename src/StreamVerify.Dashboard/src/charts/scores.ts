@@ -112,11 +112,11 @@ export function drawScores(rows: Row[], by: string, glossary: Glossary, canvas: 
   return { plots: [scores, sizes], legend: styles.legend(rows) };
 }
 
-export const notesIn = (rows: Row[]): string[] =>
-  textsIn(rows, "note")
-    .filter(Boolean)
-    .slice(0, 2)
-    .map((note) => capitalised(note.replace(/\.?$/, ".")));
+/** The rows' notes; of those that differ only in their figures, the first. */
+export function notesIn(rows: Row[]): string[] {
+  const kinds = d3.groups(textsIn(rows, "note").filter(Boolean), (note) => note.replace(/\d+/g, ""));
+  return kinds.slice(0, 3).map(([, [note = ""]]) => capitalised(note.replace(/\.?$/, ".")));
+}
 
 /** A card for each variable, score and threshold in a table of scores grouped by one key. */
 export function scoreCards(rows: Row[], by: string, glossary: Glossary, scope: string): Card[] {
@@ -124,11 +124,10 @@ export function scoreCards(rows: Row[], by: string, glossary: Glossary, scope: s
   const cards = groups.slice(0, maxCards).map(({ key, first, rows: own }): Card => {
     const hasValues = numbersIn(own, "value").length > 0;
     const fits = typeof first[by] === "number" || timeKeys.has(by) || textsIn(own, by).length <= maxClasses;
-    const hasIntervals = numbersIn(own, "lower").length > 0;
     return {
       key,
       title: `${scoreTitle(textIn(first, "score"))} of ${glossary.subject(textIn(first, "variable"), textIn(first, "threshold"))}`,
-      subtitle: joined(scope, hasIntervals && "with intervals"),
+      subtitle: scope,
       size: groups.length === 1 ? "full" : groups.length % 3 === 0 || groups.length > 4 ? "third" : "half",
       help: glossary.scoreHelp(textIn(first, "score")),
       rows: own,

@@ -79,6 +79,7 @@ class CardBox {
     this.chart.hidden = !card.draw;
     this.legend.hidden = card.hidesLegend === true;
     this.write();
+    this.width = this.chart.clientWidth;
     this.draw();
   }
 
@@ -118,12 +119,14 @@ class CardBox {
   }
 
   private fit(): void {
-    if (this.chart.clientWidth !== this.width) requestAnimationFrame(this.redraw);
+    // Measured here and drawn later: measuring between drawings would lay out a long report once for each card.
+    const width = this.chart.clientWidth;
+    if (width !== this.width) requestAnimationFrame(this.redraw);
+    this.width = width;
   }
 
   private draw(): void {
     const { draw, title, subtitle } = this.card;
-    this.width = this.chart.clientWidth;
     if (!draw || this.width === 0) {
       update(this.legend);
       return;
@@ -139,7 +142,7 @@ class CardBox {
       this.chart.replaceChildren(...plots);
       this.chart.setAttribute("role", "img");
       this.chart.setAttribute("aria-label", `${title ?? "Chart"}, ${subtitle ?? ""}. The Table button gives its numbers.`);
-      if (this.chart.scrollWidth > this.width) this.chart.tabIndex = 0;
+      if (plots.some((plot) => Number(plot.getAttribute("width")) > this.width)) this.chart.tabIndex = 0;
       else this.chart.removeAttribute("tabindex");
     } catch (problem) {
       this.chart.removeAttribute("role");

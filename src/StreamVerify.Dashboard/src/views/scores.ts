@@ -4,10 +4,12 @@ import { headlineScore } from "../charts/glossary";
 import { scoreCards } from "../charts/scores";
 import * as filters from "../live/filters";
 import type { Selection } from "../live/selection";
+import { joined } from "../page/format";
 import { withNotes, type View } from "./view";
 
-const level = 0.95;
-const levelNote = "Bands and bars are 95% intervals, from resampling whole days.";
+export const level = 0.95;
+
+export const confidenceIn = ({ rows }: Table) => rows.some((row) => row.lower !== null) && `${100 * level}% confidence`;
 
 const keys = [
   { value: "lead", label: "Lead" },
@@ -56,12 +58,8 @@ export const leadView: View = {
         // With a reference, each score comes with its skill and its difference; the usual ones would be too many.
         const score = selection.get("score") ?? (selection.get("reference") && headlineScore(selection.scores));
         const scores = await get<Table>("scores", { ...selection.query, score, by: [by], ci: level }, signal);
-        const cards = scoreCards(scores.rows, by, glossary, selection.scope);
-        const notes = [
-          ...(scores.rows.some((row) => row.lower !== null) ? [levelNote] : []),
-          ...(by === "lead" ? [] : selection.pooledLeadsNotes),
-        ];
-        return withNotes(cards, scores, notes);
+        const cards = scoreCards(scores.rows, by, glossary, joined(selection.scope, confidenceIn(scores)));
+        return withNotes(cards, scores, by === "lead" ? [] : selection.pooledLeadsNotes);
       },
     },
   ],
@@ -110,8 +108,11 @@ export const timeView: View = {
           ci: hasIntervals ? level : undefined,
         };
         const scores = await get<Table>("scores", query, signal);
-        const note = hasIntervals ? levelNote : "An interval needs 10 days of cases. Choose one point per month to see them.";
-        return withNotes(scoreCards(scores.rows, by, glossary, selection.scope), scores, [...selection.pooledLeadsNotes, note]);
+        const notes = hasIntervals ? [] : ["An interval needs 10 days of cases. Choose one point per month to see intervals."];
+        return withNotes(scoreCards(scores.rows, by, glossary, joined(selection.scope, confidenceIn(scores))), scores, [
+          ...selection.pooledLeadsNotes,
+          ...notes,
+        ]);
       },
     },
   ],

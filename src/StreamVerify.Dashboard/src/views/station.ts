@@ -11,6 +11,7 @@ import { messageCard, type Card } from "../page/card";
 import { h } from "../page/dom";
 import { count, formatNumber, hour, joined, words } from "../page/format";
 import { exclusionsCard } from "./exclusions";
+import { confidenceIn, level } from "./scores";
 import { withNotes, type Part, type View } from "./view";
 
 const stationOf = (selection: Selection): string => selection.get("station") ?? selection.glossary.catalog.stations[0]?.station ?? "";
@@ -130,9 +131,14 @@ const scores: Part = {
   async load({ selection, glossary, signal }) {
     const score = selection.usualScores;
     if (score.length === 0) return [];
-    const query = { ...selection.query, station: [stationOf(selection)], lead: undefined, score, by: "lead", ci: 0.95 };
+    const query = { ...selection.query, station: [stationOf(selection)], lead: undefined, score, by: "lead", ci: level };
     const byLead = await get<Table>("scores", query, signal);
-    const cards = scoreCards(byLead.rows, "lead", glossary, joined("this station", selection.periodLabel));
+    const cards = scoreCards(
+      byLead.rows,
+      "lead",
+      glossary,
+      joined(glossary.stationLabel(stationOf(selection)), selection.periodLabel, confidenceIn(byLead)),
+    );
     return withNotes(
       cards.map((card) => ({ ...card, size: "half" })),
       byLead,
