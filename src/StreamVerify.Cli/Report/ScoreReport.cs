@@ -55,7 +55,7 @@ internal sealed class ScoreReport(QueryRunner runner, Query query, CatalogView c
 
     private async Task AddScoresAsync(ResultTable asked)
     {
-        var key = query.By is [var only] ? only.Name : query.By.Length == 0 ? "none" : null;
+        var key = query.By is [var only] ? only.Name : null;
         if (key != "lead" || asked.Rows.Count == 0)
         {
             var kind = key switch { null => ReportSection.Plain, "station" => ReportSection.Map, _ => ReportSection.Scores };

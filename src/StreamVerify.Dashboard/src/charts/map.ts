@@ -57,14 +57,14 @@ function colourClasses(values: number[], score: Score | undefined): { edges: num
     return { edges: [-3, -2, -1, 1, 2, 3].map((steps) => pivot + steps * step), colours: [...(d3.schemeRdBu[7] ?? [])].reverse() };
   }
   const edges = d3.ticks(d3.quantile(values, 0.03) ?? 0, d3.quantile(values, 0.97) ?? 1, 5);
-  const colours = d3.quantize((share) => d3.interpolateViridis(1 - 0.92 * share), Math.max(2, edges.length + 1));
+  const colours = d3.quantize((share) => d3.interpolateViridis(1 - 0.86 * share), Math.max(2, edges.length + 1));
   return { edges, colours: score?.orientation === "higher_is_better" ? colours.reverse() : colours };
 }
 
-function drawMap(rows: Row[], glossary: Glossary, { world, open }: MapOptions, canvas: Canvas): Figure {
+function drawMap(rows: Row[], allModels: Row[], glossary: Glossary, { world, open }: MapOptions, canvas: Canvas): Figure {
   const { palette, width } = canvas;
   const [variable, score] = [textIn(rows[0], "variable"), textIn(rows[0], "score")];
-  const { edges, colours } = colourClasses(numbersIn(rows, "value"), glossary.score(score));
+  const { edges, colours } = colourClasses(numbersIn(allModels, "value"), glossary.score(score));
   const projection = projectionFor(rows.map((row) => [numberIn(row, "lon"), numberIn(row, "lat")]));
   const fill = (row: Row) => (row.value === null ? "none" : (colours[d3.bisectRight(edges, numberIn(row, "value"))] ?? "none"));
   const title = (row: Row) =>
@@ -128,8 +128,11 @@ function rankingCard(key: string, rows: Row[], glossary: Glossary, { open }: Map
 
 /** A map and a ranking for each model, variable, score and threshold in a table of scores by station. */
 export function mapCards(scores: Row[], glossary: Glossary, options: MapOptions): Card[] {
-  const groups = groupsOf(scores, "model", "variable", "score", "threshold");
-  return groups.slice(0, maxMaps).flatMap(({ key, first, rows: own }, index): Card[] => {
+  // The models' maps of one score follow each other, and share their colours.
+  const groups = groupsOf(scores, "variable", "score", "threshold").flatMap(({ key, rows }) =>
+    groupsOf(rows, "model").map((model) => ({ ...model, key: key + model.key, allModels: rows })),
+  );
+  return groups.slice(0, maxMaps).flatMap(({ key, first, rows: own, allModels }, index): Card[] => {
     const score = textIn(first, "score");
     const rows = worstFirst(own, glossary.score(score)).map((row): Row => {
       const station = glossary.station(textIn(row, "station"));
@@ -144,7 +147,7 @@ export function mapCards(scores: Row[], glossary: Glossary, options: MapOptions)
       size: "two-thirds",
       help: `${glossary.scoreHelp(score) ?? ""}${options.open && placed.length > 0 ? " Choose a station to see its forecasts and observations." : ""}`,
       rows,
-      draw: placed.length > 0 ? (canvas) => drawMap(placed, glossary, options, canvas) : undefined,
+      draw: placed.length > 0 ? (canvas) => drawMap(placed, allModels, glossary, options, canvas) : undefined,
       content: placed.length > 0 ? undefined : "No station has a position. Send a table of station, lat and lon to see the map.",
       notes: [
         ...(unplaced > 0 && placed.length > 0 ? [`Not on the map, for want of a position: ${count(unplaced, "station")}.`] : []),

@@ -5,7 +5,7 @@ import type { Canvas, LegendEntry } from "../page/figure";
 import { formatNumber, words } from "../page/format";
 import type { Glossary } from "./glossary";
 
-const symbols = [d3.symbolDiamond, d3.symbolCircle, d3.symbolSquare, d3.symbolTriangle, d3.symbolCross, d3.symbolStar, d3.symbolWye];
+const symbols = [d3.symbolCircle, d3.symbolSquare, d3.symbolDiamond, d3.symbolTriangle, d3.symbolCross, d3.symbolStar, d3.symbolWye];
 
 export const shapeOf = (symbol: d3.SymbolType): string => d3.symbol(symbol, 62)() ?? "";
 
@@ -95,6 +95,7 @@ export function timeAxis({ width }: Canvas, label: string, times: Date[]): Plot.
   return {
     type: "utc",
     label: coarse ? label : `${label}, ${years}`,
+    domain: [first, last],
     inset: 10,
     ticks,
     tickFormat: (time: Date) => d3.utcFormat(coarse ?? (isOn(d3.utcDay)(time) ? "%-d %b" : fine))(time),

@@ -3,7 +3,7 @@ import * as d3 from "d3";
 import { distinct, groupsOf, numberIn, numbersIn, textIn, type Row } from "../api/table";
 import type { Card } from "../page/card";
 import type { Canvas, Figure } from "../page/figure";
-import { count } from "../page/format";
+import { count, joined } from "../page/format";
 import { scoreTitle, type Glossary } from "./glossary";
 import { describe, plot, tips } from "./plot";
 import { notesIn } from "./scores";
@@ -20,7 +20,7 @@ function figureIn(row: Row, glossary: Glossary): string {
   if (Number.isNaN(difference)) return "–";
   const text =
     isBias || Number.isNaN(skill) ? d3.format(Math.abs(difference) < 10 ? "+.2f" : "+.2s")(difference) : d3.format("+.0%")(skill);
-  return (signs[textIn(row, "verdict")] ?? "") + text.replace(/^\+(0%|0\.00)$/, "$1");
+  return (signs[textIn(row, "verdict")] ?? "") + text.replace(/^[+−](0%|0\.00)$/, "$1");
 }
 
 function drawScorecard(rows: Row[], glossary: Glossary, canvas: Canvas): Figure {
@@ -62,10 +62,11 @@ function drawScorecard(rows: Row[], glossary: Glossary, canvas: Canvas): Figure 
 export function scorecardCards(rows: Row[], reference: string, glossary: Glossary, scope: string): Card[] {
   return groupsOf(rows, "model").map(({ key, first, rows: own }) => {
     const tally = (verdict: string) => `${own.filter((row) => row.verdict === verdict).length} ${verdict}`;
+    const verdicts = `${tally("better")} and ${tally("worse")} of ${count(own.length, "comparison")}`;
     return {
       key,
       title: `${textIn(first, "model")} against ${reference}`,
-      subtitle: `${scope} · ${tally("better")} and ${tally("worse")} of ${count(own.length, "comparison")}`,
+      subtitle: joined(scope, numbersIn(own, "lower").length > 0 ? verdicts : "no verdicts"),
       size: "full",
       help,
       rows: own,

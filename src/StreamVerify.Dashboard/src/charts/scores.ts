@@ -44,11 +44,7 @@ function axisFor(rows: Row[], by: string, canvas: Canvas): Axis {
     return { at: (row) => numberIn(row, by), scale: { label, ticks, tickFormat: "~f", inset: 10 }, isOrdered: true };
   }
   const at = (row: Row) => textIn(row, by) || "none";
-  return {
-    at,
-    scale: { type: "point", label: by === "none" ? null : label, domain: distinct(rows.map(at)), padding: 0.5 },
-    isOrdered: false,
-  };
+  return { at, scale: { type: "point", label, domain: distinct(rows.map(at)), padding: 0.5 }, isOrdered: false };
 }
 
 export function describeScore(row: Row, by: string, unit: string): string {
@@ -121,7 +117,10 @@ export function notesIn(rows: Row[]): string[] {
 /** A card for each variable, score and threshold in a table of scores grouped by one key. */
 export function scoreCards(rows: Row[], by: string, glossary: Glossary, scope: string): Card[] {
   const groups = groupsOf(rows, "variable", "score", "threshold");
-  const cards = groups.slice(0, maxCards).map(({ key, first, rows: own }): Card => {
+  const cards = groups.slice(0, maxCards).map(({ key, first, rows: all }): Card => {
+    // A model to which the score does not apply has rows without cases.
+    const counted = groupsOf(all, "model").flatMap((model) => (model.rows.some((row) => row.n !== 0) ? model.rows : []));
+    const own = counted.length > 0 ? counted : all;
     const hasValues = numbersIn(own, "value").length > 0;
     const fits = typeof first[by] === "number" || timeKeys.has(by) || textsIn(own, by).length <= maxClasses;
     return {

@@ -6,6 +6,7 @@ import { withUnit, type Glossary } from "./glossary";
 import { guide, modelStyles, plot, shapeOf, timeAxis, tips } from "./plot";
 
 const x = (row: Row) => new Date(textIn(row, "time"));
+const compass = { domain: [0, 360], ticks: [0, 90, 180, 270, 360], clamp: true };
 const cross = "M-4,-4L4,4M-4,4L4,-4";
 
 /** Puts an empty row into each long gap, so that no line is drawn across missing data. */
@@ -43,7 +44,7 @@ export function drawStation(variable: string, reports: Row[], pairs: Row[], glos
     x: timeAxis(canvas, "Valid time (UTC)", points.map(x)),
     y: {
       label: withUnit(variable, glossary.unit(variable)),
-      ...(isLabel ? { type: "point" } : { domain, clamp: true, nice: true, inset: 6 }),
+      ...(isLabel ? { type: "point" } : isDirection ? compass : { domain, clamp: true, nice: true, inset: 6 }),
     },
     marks: [
       Plot.line(withGaps(quantiles), {
@@ -54,7 +55,7 @@ export function drawStation(variable: string, reports: Row[], pairs: Row[], glos
         strokeWidth: 0.7,
       }),
       hasLines ? Plot.line(withGaps(values), { x, y: "forecast", ...styles.line, strokeWidth: 1.4 }) : null,
-      hasDots ? Plot.dot(values, { x, y: "forecast", ...styles.dot, r: 2.6 }) : null,
+      hasDots ? Plot.dot(values, { x, y: "forecast", ...styles.dot, r: 2.6, dy: isLabel ? -8 : 0 }) : null,
       hasLines ? Plot.line(withGaps(usable), { x, y: "value", stroke: palette.ink, strokeWidth: hasDots ? 1.8 : 1 }) : null,
       Plot.dot(usable, { x, y: "value", fill: palette.ink, r: hasDots ? 2.4 : 1.2 }),
       Plot.dot(flagged, { x, y: "value", stroke: palette.ink, r: 5.5, strokeWidth: 1.2 }),
@@ -69,13 +70,13 @@ export function drawStation(variable: string, reports: Row[], pairs: Row[], glos
   return { plots: [chart], legend };
 }
 
-/** One column of a station's pairs over time: the error, or an issued probability. */
-export function drawPairColumn(pairs: Row[], column: string, label: string, glossary: Glossary, canvas: Canvas): Figure {
+/** One column of a station's pairs, over the same times as its reports: the error, or an issued probability. */
+export function drawPairColumn(pairs: Row[], reports: Row[], column: string, label: string, glossary: Glossary, canvas: Canvas): Figure {
   const styles = modelStyles(glossary, canvas);
   const y = (row: Row) => numberIn(row, column);
   const chart = plot(canvas, {
     height: 220,
-    x: timeAxis(canvas, "Valid time (UTC)", pairs.map(x)),
+    x: timeAxis(canvas, "Valid time (UTC)", [...reports, ...pairs].map(x)),
     y: { label, nice: true },
     marks: [
       Plot.ruleY([0], guide(canvas)),

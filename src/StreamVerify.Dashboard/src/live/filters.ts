@@ -118,7 +118,7 @@ export const threshold: Filter = {
       type: "text",
       list: "thresholds",
       value: selection.get("threshold") ?? "",
-      placeholder: known.join(", ") || "such as >=1",
+      placeholder: known.join(", ") || "e.g. >=1",
       "data-key": "threshold",
       onchange: (event) => navigate({ threshold: valueOf(event) }),
     });

@@ -15,8 +15,8 @@ export const periods = new Map([
   ["dates", "Between dates"],
 ]);
 
-/** Data whose newest observation is older than this is an archive, and is shown whole. */
-const archiveAge = 30 * day;
+/** Data that ended over a month ago is an archive: it is shown whole, and is not called fresh. */
+export const isArchived = (newest: string): boolean => Date.now() - Date.parse(newest) > 30 * day;
 
 /** The address read against the catalog. Only the filters that the view shows have any effect. */
 export class Selection {
@@ -90,7 +90,7 @@ export class Selection {
 
   get period(): string {
     if (this.parameters.get("from") || this.parameters.get("to")) return "dates";
-    const isCurrent = ({ newest_observation: newest }: Variable) => newest !== null && Date.now() - Date.parse(newest) < archiveAge;
+    const isCurrent = ({ newest_observation: newest }: Variable) => newest !== null && !isArchived(newest);
     const variables = this.shown.includes("variable") && this.variable ? [this.variable] : this.variables;
     return this.get("window") ?? (variables.some(isCurrent) ? "30d" : "all");
   }

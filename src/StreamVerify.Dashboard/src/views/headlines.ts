@@ -83,7 +83,7 @@ export const headlines: Part = {
     const cards = groupsOf(rows, "variable", "score", "threshold").map((group) =>
       headlineCard(group.key, group.rows, recent.rows, recentFrom, glossary),
     );
-    const size = cards.length <= 2 ? "half" : cards.length === 3 ? "third" : "quarter";
+    const size = cards.length === 1 ? "full" : cards.length === 2 ? "half" : cards.length === 3 ? "third" : "quarter";
     const note: Card = { key: "explanation", size: "full", bare: true, notes: [explanation] };
     return [...cards.map((card): Card => ({ ...card, size })), note];
   },

@@ -25,7 +25,7 @@ function ledgerTile({ ledger }: Status): Card {
   const detail = joined(
     `${formatCompact(waiting)} waiting`,
     `${formatCompact(excluded)} excluded`,
-    `${count(ledger.refused.records, "record")} refused`,
+    `${formatCompact(ledger.refused.records)} refused`,
   );
   return tile("Forecast values", "neutral", `${formatCompact(paired)} paired`, detail);
 }

@@ -85,7 +85,7 @@ function seriesCards(id: string, variable: string, reports: Row[], pairs: Row[],
     size: "full",
     help: "Forecast less observation. An error that all models share points to the station; one model's own, to that model.",
     rows: errors,
-    draw: (canvas) => drawPairColumn(errors, "error", withUnit("Error", glossary.unit(variable)), glossary, canvas),
+    draw: (canvas) => drawPairColumn(errors, reports, "error", withUnit("Error", glossary.unit(variable)), glossary, canvas),
   };
   const probabilities = groupsOf(pairs.filter(isProbability), "threshold", "category").map(({ key, first, rows }): Card => ({
     key,
@@ -93,7 +93,7 @@ function seriesCards(id: string, variable: string, reports: Row[], pairs: Row[],
     subtitle,
     size: "full",
     rows,
-    draw: (canvas) => drawPairColumn(rows, "forecast", "Probability", glossary, canvas),
+    draw: (canvas) => drawPairColumn(rows, reports, "forecast", "Probability", glossary, canvas),
   }));
   return [series, ...(errors.length > 0 ? [error] : []), ...probabilities];
 }
