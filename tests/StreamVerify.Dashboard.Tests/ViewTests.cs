@@ -69,7 +69,7 @@ public sealed partial class ViewTests(Site site)
 
         await visit.Page.ReloadAsync();
         await Expect(visit.Card("POD of t2m ≥ 2 °C")).ToContainTextAsync("last 7 days · lead 48 h");
-        await Expect(visit.Page.Locator(".legend")).ToHaveTextAsync("det");
+        await Expect(visit.Page.Locator(".legend").First).ToHaveTextAsync("det");
         await visit.FollowAsync("Map");
         await Expect(visit.Card("POD of t2m ≥ 2 °C by station")).ToContainTextAsync("det · last 7 days · lead 48 h");
 
