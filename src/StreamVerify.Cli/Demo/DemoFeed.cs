@@ -11,7 +11,7 @@ internal delegate Task SendRecords(Action<IRecordSink> write, CancellationToken 
 /// <summary>Sends the synthetic weather: its history at once, then six more hours every few seconds.</summary>
 internal sealed class DemoFeed
 {
-    public const int HistoryDays = 90;
+    public const int HistoryDays = 45;
 
     public static readonly TimeSpan Pace = TimeSpan.FromSeconds(5);
 
@@ -33,6 +33,8 @@ internal sealed class DemoFeed
 
     public static ServerSettings Settings() => new()
     {
+        // Six hours pass every few seconds, so the monitor must be brisker than usual.
+        Monitoring = new() { Hold = TimeSpan.FromSeconds(1), TimeShare = 0.3 },
         Variables = new Dictionary<string, VariableSettings>
         {
             ["t2m"] = new() { Unit = "degC", Thresholds = [new(ThresholdComparison.AtMost, 0)] },

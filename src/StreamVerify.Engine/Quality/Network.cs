@@ -7,8 +7,10 @@ namespace StreamVerify.Engine.Quality;
 /// <summary>The stations, their exclusions, and who is near whom. For one thread at a time.</summary>
 internal sealed class Network
 {
-    public const int MaxNeighbours = 8;
+    /// <summary>How many neighbours a check consults: the nearest that report the variable.</summary>
+    public const int Consulted = 8;
 
+    private const int MaxNeighbours = 3 * Consulted;
     private const double EarthRadius = 6371;
     private readonly Site[] sites;
     private readonly Dictionary<string, int> places;

@@ -100,10 +100,14 @@ internal sealed class QualityChecks(CheckLimits limits, ReportSheet sheet, Netwo
     private string? Spike(string station, List<Report> track, int i)
     {
         var (report, excursion) = (track[i], Excursion(track, i));
-        var foreseen = Math.Abs(report.Departure) < Math.Abs(excursion) / 2;
-        return Math.Abs(excursion) > limits.Spike && !foreseen && !IsShared(excursion, Around(station, report.Time, Excursion), limits.Spike)
-            ? $"{Show(report.Value)} is {Show(Math.Abs(excursion))} {(excursion > 0 ? "above" : "below")} the reports before and after it"
-            : null;
+        if (!(Math.Abs(excursion) > limits.Spike) || Math.Abs(report.Departure) < Math.Abs(excursion) / 2)
+        {
+            return null;
+        }
+
+        return IsShared(excursion, Around(station, report.Time, Excursion), limits.Spike) || IsShared(excursion, DeparturesAround(station, report.Time), limits.Spike)
+            ? null
+            : $"{Show(report.Value)} is {Show(Math.Abs(excursion))} {(excursion > 0 ? "above" : "below")} the reports before and after it";
     }
 
     private string? Departure(string station, Report report)
@@ -115,7 +119,7 @@ internal sealed class QualityChecks(CheckLimits limits, ReportSheet sheet, Netwo
         }
 
         // Where the forecast is poor all round, it is no yardstick for one station.
-        var others = Around(station, report.Time, (track, i) => track[i].Departure);
+        var others = DeparturesAround(station, report.Time);
         var poorAllRound = Robust.MedianOf(others.Select(Math.Abs)) > limits.Departure / 4;
         return others.Length < FewestNeighbours || poorAllRound || IsShared(departure, others, limits.Departure)
             ? null
@@ -135,10 +139,12 @@ internal sealed class QualityChecks(CheckLimits limits, ReportSheet sheet, Netwo
         return likely.Select(r => $"{Amount(report.Value, null)} is probably in {r.Unit}, and so means {Show(r.Value)}").FirstOrDefault();
     }
 
+    private double[] DeparturesAround(string station, long time) => Around(station, time, (track, i) => track[i].Departure);
+
     private double[] Around(string station, long time, Func<List<Report>, int, double> measure) =>
     [
         .. network.NeighboursOf(station).Select(sheet.Tracks.GetValueOrDefault).OfType<List<Report>>()
             .Select(track => ReportSheet.Nearest(track, time, NeighbourReach) is >= 0 and var i ? measure(track, i) : double.NaN)
-            .Where(value => !double.IsNaN(value)),
+            .Where(value => !double.IsNaN(value)).Take(Network.Consulted),
     ];
 }

@@ -17,7 +17,7 @@ internal sealed class ReportSheet
 {
     public const int MaxReports = 4_000_000;
 
-    private int count;
+    public int Count { get; private set; }
 
     /// <summary>Each in time order.</summary>
     public Dictionary<string, List<Report>> Tracks { get; } = [];
@@ -59,7 +59,7 @@ internal sealed class ReportSheet
 
     private void Add(string variable, ReportColumns columns)
     {
-        if ((count += columns.Times.Count) > MaxReports)
+        if ((Count += columns.Times.Count) > MaxReports)
         {
             throw new QueryException($"Checking '{variable}' would read more than {MaxReports} reports. Give a shorter window, or name stations.");
         }

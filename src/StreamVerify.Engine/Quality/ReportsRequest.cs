@@ -26,7 +26,7 @@ public sealed class ReportColumns
 
     public List<ReportState> States { get; init; } = [];
 
-    /// <summary>The median of the models' forecasts.</summary>
+    /// <summary>Of the models' forecasts, the nearest to the report, so that one bad run casts no doubt on it.</summary>
     public List<float> Expected { get; init; } = [];
 
     /// <summary>The first model's forecast.</summary>
@@ -89,6 +89,17 @@ public sealed record ReportsRequest : TileRequest<ReportColumns>
         return answer;
     }
 
+    private static double Nearest(ReadOnlySpan<double> forecasts, double value)
+    {
+        var nearest = double.NaN;
+        foreach (var forecast in forecasts)
+        {
+            nearest = double.IsNaN(nearest) || Math.Abs(forecast - value) < Math.Abs(nearest - value) ? forecast : nearest;
+        }
+
+        return nearest;
+    }
+
     private static double? MeanOfMembers(TileState state, Slice slice, int station)
     {
         var (sum, count) = (0.0, 0);
@@ -123,7 +134,7 @@ public sealed record ReportsRequest : TileRequest<ReportColumns>
             answer.Values.Add(labelled ? double.NaN : resolution.ToValue(column.Values[bit]));
             answer.States.Add(Bits.Has(outside, bit) ? ReportState.OutOfRange : Bits.Has(barred, bit) ? ReportState.Excluded : ReportState.Usable);
             answer.Anchor.Add(own.IsEmpty ? float.NaN : (float)(own[0] * resolution.Step));
-            answer.Expected.Add((float)(Robust.Median(own) * resolution.Step));
+            answer.Expected.Add((float)(Nearest(own, column.Values[bit]) * resolution.Step));
         }
     }
 

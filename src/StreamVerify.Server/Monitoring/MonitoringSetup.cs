@@ -12,7 +12,8 @@ internal static class MonitoringSetup
     public static void AddTo(IServiceCollection services, ServerSettings settings)
     {
         settings.Monitoring.Validate();
-        services.AddSingleton(settings).AddSingleton(settings.Monitoring);
+        _ = settings.Downstream.Queries();
+        services.AddSingleton(settings).AddSingleton(settings.Monitoring).AddSingleton(settings.Downstream).AddHostedService<MonitorService>();
         services.AddSingleton(provider => new Noticeboard(provider.GetRequiredService<Node>().Store));
         services.AddSingleton<QualityRoutes>().AddSingleton<AlertRoutes>().AddSingleton<StreamRoute>();
     }

@@ -1,3 +1,4 @@
+using StreamVerify.Engine.Downstream;
 using StreamVerify.Pipeline.Monitoring;
 
 namespace StreamVerify.Server.Configuration;
@@ -5,4 +6,6 @@ namespace StreamVerify.Server.Configuration;
 public sealed partial class ServerSettings
 {
     public MonitoringSettings Monitoring { get; set; } = new();
+
+    public DownstreamSettings Downstream { get; set; } = new();
 }
