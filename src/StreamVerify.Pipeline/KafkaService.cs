@@ -11,5 +11,13 @@ public sealed class KafkaService(Node node, ILogger<KafkaSource> log) : Backgrou
 
     public KafkaStatus? Status => source?.Status;
 
-    protected override Task ExecuteAsync(CancellationToken stoppingToken) => source?.RunAsync(stoppingToken) ?? Task.CompletedTask;
+    protected override async Task ExecuteAsync(CancellationToken stoppingToken)
+    {
+        // A node that cannot reach the tiles yet would only sit on its share of the partitions.
+        await node.Roster.Admitted.WaitAsync(stoppingToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        if (source is not null && !stoppingToken.IsCancellationRequested)
+        {
+            await source.RunAsync(stoppingToken).ConfigureAwait(false);
+        }
+    }
 }

@@ -30,27 +30,27 @@ public sealed record NodeOptions(Rulebook Rules)
     public KafkaSettings Kafka { get; init; } = new();
 }
 
-public sealed record ClusterMember(string Address, string Status, bool Reachable, bool Self);
+public sealed record ClusterMember(string Address, string Status, bool Reachable, bool Self, bool Oldest);
 
 /// <summary>One process's share of the service: the way in to the tiles, the way to ask them, and the actors behind both.</summary>
 public sealed class Node
 {
     private readonly TaskCompletionSource<IActorRef> region = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly TaskCompletionSource<IActorRef> queries = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private readonly ClusterSetup setup;
     private Akka.Cluster.Cluster? cluster;
 
     /// <exception cref="SettingsException">The options are wrong, or do not suit what the store holds.</exception>
     public Node(DurableStore store, NodeOptions options)
     {
-        ClusterSetup.Check(options.Cluster);
-        if (options.Cluster.Seeds.Exists(seed => seed != options.Cluster.Address) && !store.IsShared)
-        {
-            throw new SettingsException("Nodes of a cluster share one PostgreSQL database. Give --database in place of --data.");
-        }
-
+        setup = new ClusterSetup(options.Cluster, store.IsShared);
+        setup.CheckPorts();
         (Store, Options) = (store, options);
         Registry = new VariableRegistry(options.Rules, store);
-        Tiles = new TileClient(region.Task, TileLayout.Of(store, options.Layout));
+        Tiles = new TileClient(region.Task, TileLayout.Of(store, options.Layout)) { Rules = RulesFingerprint.Of(options.Rules) };
+        AnyTiles = new TileClient(region.Task, Tiles.Layout);
+        Roster = new Roster(store, Tiles.Rules);
+        store.ClaimGuard = store.IsShared ? Roster.GuardClaim : null;
         Edge = new EdgeLedger(store, options.Cluster.Address ?? "alone");
         Ingest = new TileIngest(Registry, Tiles, Edge);
     }
@@ -67,12 +67,23 @@ public sealed class Node
 
     public TileIngest Ingest { get; }
 
+    /// <summary>Completes, with the reason, if the node has lost its place in the cluster. The process should then end and be started again.</summary>
+    public Task<string> Expelled => Roster.Expelled;
+
+    internal Roster Roster { get; }
+
+    /// <summary>Reaches tiles whatever their nodes' scoring settings.</summary>
+    internal TileClient AnyTiles { get; }
+
+    internal Akka.Cluster.Cluster? Cluster => cluster;
+
     public IReadOnlyList<ClusterMember> Members => cluster?.State is { } state
         ? [.. state.Members.Select(member => new ClusterMember(
             member.Address.Port > 0 ? $"{member.Address.Host}:{member.Address.Port}" : "this process",
             member.Status.ToString().ToLowerInvariant(),
             !state.Unreachable.Contains(member),
-            member.UniqueAddress == cluster.SelfUniqueAddress))]
+            member.UniqueAddress == cluster.SelfUniqueAddress,
+            !state.Members.Any(other => other.IsOlderThan(member))))]
         : [];
 
     /// <summary>Runs work through the query actor.</summary>
@@ -92,10 +103,10 @@ public sealed class Node
             CacheBytes = Options.CacheBytes / Tiles.Layout.Count,
             MostCacheBytes = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 4 / Tiles.Layout.Count,
         };
-        services.AddSingleton(this);
+        services.AddSingleton(this).AddHostedService<Membership>();
         services.AddAkka(ClusterSetup.SystemName, akka =>
         {
-            ClusterSetup.Configure(akka, Options.Cluster);
+            setup.Configure(akka);
             TileActor.Register(akka, new TileServices(Store, Options.Rules, tileOptions, HasPeers: Store.IsShared));
             akka.WithQueryActor(new QueryRunner(Tiles, Registry));
             akka.AddStartup((system, actors) =>

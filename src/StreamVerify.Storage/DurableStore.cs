@@ -25,6 +25,9 @@ public sealed class DurableStore : IStore
     /// <summary>Why the store last failed, or null if it has worked since. A failed write stands until a write or a probe works.</summary>
     public string? Fault => database.Fault;
 
+    /// <summary>Runs before each claim, and refuses it by throwing a <see cref="StoreException"/>.</summary>
+    public Action? ClaimGuard { get; set; }
+
     /// <summary>Makes a small durable write. When it fails, <see cref="Fault"/> says why.</summary>
     public async Task<bool> ProbeAsync()
     {
@@ -44,6 +47,7 @@ public sealed class DurableStore : IStore
 
     public ITileStore Claim(int tile)
     {
+        ClaimGuard?.Invoke();
         var epoch = (long)database.Commit(Locks.Claim(tile), [Statements.Claim(tile)])[0];
         return new TileStore(database, committer, new Ownership(tile, epoch));
     }

@@ -6,6 +6,8 @@ namespace StreamVerify.Cli.Commands;
 
 internal static class ServeCommand
 {
+    private static readonly TimeSpan ExpelledGrace = TimeSpan.FromSeconds(2);
+
     public static Option<string> ConfigOption() => new("--config") { Description = "A YAML file of settings.", HelpName = "FILE" };
 
     public static Option<string> UrlsOption() => new("--urls") { Description = $"Where to listen. The default is {ServerSettings.DefaultUrls}.", HelpName = "URL" };
@@ -36,20 +38,26 @@ internal static class ServeCommand
         return command;
     }
 
-    /// <summary>Runs a server, and beside it some work, until the process is told to stop.</summary>
+    /// <summary>Runs a server, and beside it some work, until the process is told to stop or the node loses its place in the cluster.</summary>
     public static async Task<int> RunAsync(ServerSettings settings, Func<ServerHost, Task> work)
     {
-        await using var server = await ServerHost.StartAsync(settings);
-        await Console.Error.WriteLineAsync($"StreamVerify is listening on {string.Join(" and ", server.Urls)} (store: {server.Node.Store.Description})");
+        var server = await ServerHost.StartAsync(settings);
+        var (expelled, stopping) = (server.Node.Expelled, server.Stopping);
         try
         {
-            await work(server);
+            await Console.Error.WriteLineAsync($"StreamVerify is listening on {string.Join(" and ", server.Urls)} (store: {server.Node.Store.Description})");
+            await await Task.WhenAny(work(server), expelled);
         }
-        catch (OperationCanceledException) when (server.Stopping.IsCancellationRequested)
+        catch (OperationCanceledException) when (stopping.IsCancellationRequested)
         {
             await Console.Error.WriteLineAsync("Stopping.");
         }
+        finally
+        {
+            // An expelled node cannot drain, and need not: all that it acknowledged is in the store.
+            await await Task.WhenAny(server.DisposeAsync().AsTask(), expelled.ContinueWith(_ => Task.Delay(ExpelledGrace), TaskScheduler.Default).Unwrap());
+        }
 
-        return Exit.Done;
+        return expelled.IsCompleted ? throw new CommandException(await expelled) : Exit.Done;
     }
 }

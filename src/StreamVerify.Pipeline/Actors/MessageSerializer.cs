@@ -25,7 +25,7 @@ public sealed class MessageSerializer(ExtendedActorSystem system) : SerializerWi
 
     public override string Manifest(object o) => Version + ((o as AskTile)?.Request ?? o).GetType().Name;
 
-    public override byte[] ToBinary(object obj) => obj is AskTile ask ? Pack(new PackedRequest(ask.Tile, Pack(ask.Request))) : Pack(obj);
+    public override byte[] ToBinary(object obj) => obj is AskTile ask ? Pack(new PackedRequest(ask.Tile, Pack(ask.Request), ask.Rules)) : Pack(obj);
 
     public override object FromBinary(byte[] bytes, string manifest)
     {
@@ -36,12 +36,12 @@ public sealed class MessageSerializer(ExtendedActorSystem system) : SerializerWi
         }
 
         var packed = Unpack<PackedRequest>(bytes);
-        return new AskTile(packed.Tile, (TileRequest)MessagePackSerializer.Deserialize(type, packed.Request, Options)!);
+        return new AskTile(packed.Tile, (TileRequest)MessagePackSerializer.Deserialize(type, packed.Request, Options)!, packed.Rules);
     }
 
     internal static byte[] Pack(object value) => MessagePackSerializer.Serialize(value.GetType(), value, Options);
 
     internal static T Unpack<T>(byte[] bytes) => MessagePackSerializer.Deserialize<T>(bytes, Options);
 
-    public sealed record PackedRequest(int Tile, byte[] Request);
+    public sealed record PackedRequest(int Tile, byte[] Request, string? Rules);
 }

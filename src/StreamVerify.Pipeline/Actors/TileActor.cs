@@ -38,6 +38,8 @@ public sealed class TileActor : UntypedActor, IWithTimers
 
     protected override void PreStart() => Timers.StartPeriodicTimer(nameof(Tick), new Tick(), IdleTime);
 
+    protected override void PostStop() => Drop();
+
     protected override void OnReceive(object message)
     {
         try
@@ -73,6 +75,9 @@ public sealed class TileActor : UntypedActor, IWithTimers
                 var writer = Load();
                 writer.JournalAsync(apply.Batch, Sender).PipeTo(Self, success: last => new Journalled(writer, last), failure: e => new WriteFailed(writer, e));
                 break;
+            case AskTile { Rules: { } rules } when rules != services.Fingerprint:
+                Sender.Tell(new RulesDiffer());
+                break;
             case AskTile ask:
                 var answer = Load().Answer(ask.Request);
                 Sender.Tell(Sender.Path.Address.HasLocalScope ? new LocalAnswer(answer) : pager.First(answer));
@@ -100,9 +105,20 @@ public sealed class TileActor : UntypedActor, IWithTimers
 
     private TileOwner Load()
     {
-        owner ??= new TileOwner(index, services);
+        if (owner is null)
+        {
+            owner = new TileOwner(index, services);
+            PipelineMetrics.TilesOwned.Add(1);
+        }
+
         failure = null;
         return owner;
+    }
+
+    private void Drop()
+    {
+        PipelineMetrics.TilesOwned.Add(owner is null ? 0 : -1);
+        owner = null;
     }
 
     private void Checkpoint(bool evenIfEarly)
@@ -127,8 +143,10 @@ public sealed class TileActor : UntypedActor, IWithTimers
             sender.Tell(new TileFailed(problem.Message, IsQueryFault: false));
         }
 
+        PipelineMetrics.CountFailure(problem);
+        Drop();
+
         // A fenced owner waits longer: its node is probably about to learn that it has left the cluster.
-        owner = null;
         failure = (Stopwatch.GetTimestamp(), TimeSpan.FromSeconds(problem is FencedException ? 3 : 0.5), problem.Message);
     }
 

@@ -18,15 +18,22 @@ public sealed class TileClient(Task<IActorRef> region, TileLayout layout) : ITil
     /// <summary>How long a query goes on asking a tile before it fails.</summary>
     public TimeSpan QueryPatience { get; init; } = TimeSpan.FromSeconds(10);
 
+    /// <summary>The fingerprint of the scoring settings that a tile must share to answer; null takes any.</summary>
+    public string? Rules { get; init; }
+
     public TileLayout Layout => layout;
 
     /// <summary>Completes once the batch is durable and visible, however long that takes.</summary>
     public async Task SendAsync(TileBatch batch, CancellationToken cancellation)
     {
+        var started = Stopwatch.GetTimestamp();
         while (await TryAsync(new ApplyBatch(batch.Tile, batch.Bytes), cancellation).ConfigureAwait(false) is not BatchApplied)
         {
             await Task.Delay(Pause, cancellation).ConfigureAwait(false);
         }
+
+        PipelineMetrics.BatchDuration.Record(Stopwatch.GetElapsedTime(started).TotalSeconds);
+        PipelineMetrics.IngestBytes.Add(batch.Bytes.Length);
     }
 
     public async Task<TAnswer> AskAsync<TAnswer>(int tile, TileRequest<TAnswer> request, CancellationToken cancellation)
@@ -34,13 +41,15 @@ public sealed class TileClient(Task<IActorRef> region, TileLayout layout) : ITil
     {
         for (var started = Stopwatch.GetTimestamp(); ; await Task.Delay(Pause, cancellation).ConfigureAwait(false))
         {
-            var reply = await TryAsync(new AskTile(tile, request), cancellation).ConfigureAwait(false);
+            var reply = await TryAsync(new AskTile(tile, request, Rules), cancellation).ConfigureAwait(false);
             switch (reply is AnswerPage first ? await RestAsync(tile, first, cancellation).ConfigureAwait(false) : reply)
             {
                 case LocalAnswer local:
                     return (TAnswer)local.Answer;
                 case byte[] bytes:
                     return MessageSerializer.Unpack<TAnswer>(bytes);
+                case RulesDiffer:
+                    throw new TileUnavailableException($"Tile {tile} is on a node with other scoring settings. {RulesFingerprint.Cure}");
                 case TileFailed { IsQueryFault: true } refusal:
                     throw new QueryException(refusal.Reason);
                 case TileFailed failed when Stopwatch.GetElapsedTime(started) > QueryPatience:

@@ -17,7 +17,13 @@ public sealed record ApplyBatch(int Tile, byte[] Batch) : IToTile;
 public sealed record BatchApplied : IWireMessage;
 
 /// <summary>Answered with a <see cref="LocalAnswer"/>, or from another node with the first <see cref="AnswerPage"/>.</summary>
-public sealed record AskTile(int Tile, TileRequest Request) : IToTile;
+/// <param name="Tile">The tile's number.</param>
+/// <param name="Request">The question.</param>
+/// <param name="Rules">The fingerprint of the asker's scoring settings; null if the answer does not depend on them.</param>
+public sealed record AskTile(int Tile, TileRequest Request, string? Rules = null) : IToTile;
+
+/// <summary>The tile's node scores by other settings than the asker's, so their answers must not be merged.</summary>
+public sealed record RulesDiffer : IWireMessage;
 
 public sealed record LocalAnswer(object Answer) : INoSerializationVerificationNeeded;
 

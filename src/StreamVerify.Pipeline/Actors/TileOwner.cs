@@ -12,7 +12,10 @@ namespace StreamVerify.Pipeline.Actors;
 /// <param name="Rules">The configuration.</param>
 /// <param name="Options">How much each tile holds.</param>
 /// <param name="HasPeers">Whether another node could claim a tile.</param>
-public sealed record TileServices(IStore Store, Rulebook Rules, TileOptions Options, bool HasPeers);
+public sealed record TileServices(IStore Store, Rulebook Rules, TileOptions Options, bool HasPeers)
+{
+    public string Fingerprint { get; } = RulesFingerprint.Of(Rules);
+}
 
 /// <summary>
 /// One claim on a tile. A batch is journalled first and applied once that is durable, so a query never shows what a
@@ -26,6 +29,7 @@ internal sealed class TileOwner
     private readonly ITileStore store;
     private readonly Tile tile;
     private readonly Queue<(JournalEntry Entry, IActorRef Sender)> waiting = new();
+    private readonly Task formerLease;
     private long appended;
     private long applied;
     private long confirmedAt;
@@ -33,13 +37,19 @@ internal sealed class TileOwner
     public TileOwner(int index, TileServices services)
     {
         this.services = services;
+        var started = Stopwatch.GetTimestamp();
         store = services.Store.Claim(index);
+
+        // A former owner may answer until its lease ends, so nothing that it would miss is acknowledged before then.
+        formerLease = services.HasPeers ? Task.Delay(OwnershipLease * 1.2) : Task.CompletedTask;
         tile = new Tile(services.Rules, store, services.Options);
         foreach (var entry in store.ReadJournal())
         {
             tile.Apply(entry.Batch);
             appended = applied = entry.Sequence;
         }
+
+        PipelineMetrics.Recovery.Record(Stopwatch.GetElapsedTime(started).TotalSeconds);
     }
 
     public IEnumerable<IActorRef> WaitingSenders => waiting.Select(batch => batch.Sender);
@@ -54,6 +64,7 @@ internal sealed class TileOwner
         var entry = new JournalEntry(++appended, batch);
         waiting.Enqueue((entry, sender));
         await store.AppendAsync(entry).ConfigureAwait(false);
+        await formerLease.ConfigureAwait(false);
         return entry.Sequence;
     }
 

@@ -1,3 +1,5 @@
+using System.Net;
+using System.Net.Sockets;
 using Akka.Cluster;
 using Akka.Cluster.Hosting;
 using Akka.Event;
@@ -9,11 +11,12 @@ using StreamVerify.Pipeline.Actors;
 namespace StreamVerify.Pipeline.Clustering;
 
 /// <summary>Configures the actor system, as one node of many or as a cluster of one.</summary>
-internal static class ClusterSetup
+internal sealed class ClusterSetup
 {
     public const string SystemName = "streamverify";
 
-    // Tiles wait on the store, so they get threads of their own.
+    // Tiles wait on the store, so they get threads of their own. The store fences a former owner, so its tiles need no
+    // safety margin before they start elsewhere.
     private static readonly string Tuning = $$"""
         streamverify.tile-dispatcher {
           type = ForkJoinDispatcher
@@ -26,10 +29,19 @@ internal static class ClusterSetup
           log-dead-letters-during-shutdown = off
           coordinated-shutdown.run-by-clr-shutdown-hook = off
           coordinated-shutdown.phases.cluster-sharding-shutdown-region.timeout = 25s
-          remote.dot-netty.tcp { maximum-frame-size = 8MiB, send-buffer-size = 1MiB, receive-buffer-size = 1MiB }
+          remote.dot-netty.tcp { maximum-frame-size = 32MiB, send-buffer-size = 1MiB, receive-buffer-size = 1MiB }
+          remote.retry-gate-closed-for = 1s
           cluster {
-            split-brain-resolver.stable-after = 4s
-            sharding { retry-interval = 250ms, rebalance-interval = 3s, handoff-timeout = 20s }
+            split-brain-resolver { active-strategy = keep-majority, stable-after = 4s, down-all-when-unstable = 20s }
+            down-removal-margin = 500ms
+            gossip-interval = 500ms
+            leader-actions-interval = 500ms
+            singleton.hand-over-retry-interval = 500ms
+            singleton.min-number-of-hand-over-retries = 40
+            sharding {
+              retry-interval = 250ms, rebalance-interval = 3s, handoff-timeout = 20s, waiting-for-state-timeout = 1s, updating-state-timeout = 2s
+              least-shard-allocation-strategy { rebalance-absolute-limit = 16, rebalance-relative-limit = 0.5 }
+            }
           }
         }
         """;
@@ -41,35 +53,95 @@ internal static class ClusterSetup
         }
         """;
 
-    public static void Check(ClusterSettings settings)
+    private readonly ClusterSettings settings;
+    private readonly NodeAddress? address;
+    private readonly NodeAddress? bind;
+    private readonly List<NodeAddress> seeds;
+    private readonly NodeTls? tls;
+
+    /// <exception cref="SettingsException">The settings are wrong, or do not suit the store.</exception>
+    public ClusterSetup(ClusterSettings settings, bool storeIsShared)
     {
-        _ = settings.Seeds.Append(settings.Address).OfType<string>().Select(Parse).ToList();
-        if (settings is { Address: null, Seeds.Count: > 0 })
+        this.settings = settings;
+        address = settings.Address is null ? null : NodeAddress.Parse(settings.Address, "cluster.address");
+        bind = settings.Bind is null ? address : NodeAddress.Parse(settings.Bind, "cluster.bind");
+        seeds = settings.Seeds.ConvertAll(seed => NodeAddress.Parse(seed, "cluster.seeds"));
+        var discovers = settings.Discovery.Method is not null;
+        var problem = address switch
         {
-            throw new SettingsException("--seed needs --cluster HOST:PORT, the address at which the other nodes reach this one.");
+            null when seeds.Count > 0 => "--seed needs --cluster HOST:PORT, the address at which the other nodes reach this one.",
+            null when discovers || bind is not null || settings.Tls.IsOn =>
+                "The cluster settings need cluster.address, the HOST:PORT at which the other nodes reach this one.",
+            null => null,
+            { IsWildcard: true } => $"cluster.address must be one that other nodes can reach. Put {address} in cluster.bind.",
+            _ when !storeIsShared && (discovers || seeds.Exists(seed => seed != address)) =>
+                "Nodes of a cluster share one PostgreSQL database. Give --database in place of --data.",
+            { } own when !(own.IsLoopback && bind!.Value.IsLoopback) && !settings.Tls.IsOn && !settings.AllowPlaintext =>
+                $"Whoever reaches {bind} could join the cluster and read or change its data. Set cluster.tls (certificate, key and ca), " +
+                "or on a private network cluster.allow_plaintext: true.",
+            _ => null,
+        };
+        if (problem is not null)
+        {
+            throw new SettingsException(problem);
+        }
+
+        DiscoverySetup.Check(settings);
+        tls = settings.Tls.IsOn ? new NodeTls(settings.Tls) : null;
+    }
+
+    /// <summary>Akka reports a port that it cannot have as a timeout, deep in a stack trace.</summary>
+    public void CheckPorts()
+    {
+        if (bind is { } own)
+        {
+            CheckPort(own, "cluster.address, or cluster.bind");
+            if (settings.Discovery.Method is not null)
+            {
+                CheckPort(own with { Port = settings.Discovery.Port }, "cluster.discovery.port");
+            }
         }
     }
 
-    public static AkkaConfigurationBuilder Configure(AkkaConfigurationBuilder akka, ClusterSettings settings)
+    public void Configure(AkkaConfigurationBuilder akka)
     {
         akka.ConfigureLoggers(loggers => loggers.ClearLoggers().AddLoggerFactory().LogLevel = LogLevel.WarningLevel)
             .WithCustomSerializer("streamverify", [typeof(IWireMessage)], system => new MessageSerializer(system))
             .AddHocon(Tuning, HoconAddMode.Prepend);
-        if (settings.Address is null)
+        if (address is not { } own || bind is not { } local)
         {
-            return akka.AddHocon(Alone, HoconAddMode.Prepend).WithClustering()
+            akka.AddHocon(Alone, HoconAddMode.Prepend).WithClustering()
                 .WithActors((system, _) => Cluster.Get(system).Join(Cluster.Get(system).SelfAddress));
+            return;
         }
 
-        var (host, port) = Parse(settings.Address);
-        return akka.WithRemoting(host, port).WithClustering(new ClusterOptions
+        akka.WithRemoting(local.Host, local.Port, own.Host, own.Port);
+        if (tls is not null)
         {
-            SeedNodes = [.. settings.Seeds.DefaultIfEmpty(settings.Address).Select(seed => $"akka.tcp://{SystemName}@{seed}")],
-        });
+            akka.AddHocon("akka.remote.dot-netty.tcp.enable-ssl = true", HoconAddMode.Prepend).AddSetup(tls.Setup);
+        }
+
+        if (settings.Discovery.Method is null)
+        {
+            akka.WithClustering(new ClusterOptions { SeedNodes = [.. seeds.DefaultIfEmpty(own).Select(seed => $"akka.tcp://{SystemName}@{seed}")] });
+        }
+        else
+        {
+            DiscoverySetup.Configure(akka.WithClustering(), settings.Discovery, own.Host, local.Host);
+        }
     }
 
-    private static (string Host, int Port) Parse(string address) =>
-        Uri.TryCreate($"tcp://{address}", UriKind.Absolute, out var uri) && uri is { Port: > 0, PathAndQuery: "/", UserInfo: "" }
-            ? (uri.Host, uri.Port)
-            : throw new SettingsException($"'{address}' is not the address of a node. Write HOST:PORT, such as 10.0.0.5:4053.");
+    private static void CheckPort(NodeAddress place, string setting)
+    {
+        try
+        {
+            var ip = IPAddress.TryParse(place.Host, out var literal) ? literal : Dns.GetHostAddresses(place.Host).MinBy(found => found.AddressFamily)!;
+            using var listener = new TcpListener(ip, place.Port);
+            listener.Start();
+        }
+        catch (SocketException problem)
+        {
+            throw new IOException($"Cannot listen for other nodes on {place}: {problem.Message}. Change {setting}.");
+        }
+    }
 }
