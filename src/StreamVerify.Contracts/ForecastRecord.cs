@@ -38,6 +38,13 @@ public sealed record ForecastRecord(string Model, string Variable, string Statio
     public ForecastRecord WithQuantiles(IEnumerable<double> levels, IReadOnlyList<IReadOnlyList<double>> quantiles) =>
         With([.. levels.Select(Slot.Quantile)], quantiles);
 
+    /// <summary>The named sums of a comparison of fields, each within ±<see cref="RecordLimits.LargestSum"/>.</summary>
+    public ForecastRecord WithSums(IEnumerable<string> statistics, IReadOnlyList<IReadOnlyList<long>> sums) => With(
+        [.. statistics.Select(Slot.Statistic)],
+        [.. sums.Select(lead => lead.Select(sum => sum is >= -RecordLimits.LargestSum and <= RecordLimits.LargestSum
+            ? (double)sum
+            : throw new ArgumentOutOfRangeException(nameof(sums), sum, "A sum must lie within ±2^53; split it over two keys.")).ToArray())]);
+
     public ValueBlock ToBlock() => Slots.Length == 0
         ? throw new InvalidOperationException("The forecast has no values; give them with WithValues, WithMembers or another With method.")
         : new ValueBlock

@@ -11,9 +11,13 @@ public static class RecordLimits
     public const int Members = 1_000;
     public const int Categories = 64;
     public const int Levels = 200;
+    public const int Statistics = 20_000;
     public const int Tags = 64;
     public const int ValuesPerStation = 200_000;
     public const int ValuesPerRecord = 8_000_000;
+
+    /// <summary>2⁵³: up to here, a double holds every whole number.</summary>
+    public const long LargestSum = 1L << 53;
 
     /// <summary>Records refused in one message, after which the rest of it is refused unread.</summary>
     public const int RejectionsPerMessage = 100_000;

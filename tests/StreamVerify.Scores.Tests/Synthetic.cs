@@ -35,6 +35,7 @@ internal static class Synthetic
                 c.Climatology!.Quantiles.Clear, () => c.Climatology = null, () => c.PreviousRun = null,
             ];
             Array.ForEach([.. losses.Where(_ => random.Next(6) == 0)], loss => loss());
+            c.Forecast.Sums.RemoveAll(_ => c.Forecast.Label is null);
         }
 
         return cases;
@@ -52,6 +53,7 @@ internal static class Synthetic
             basic with { Kinds = ForecastKinds.Members, ObservationUncertainty = true, ObservationErrorSd = Ticks(0.3) },
             basic with { Kinds = ForecastKinds.Label | ForecastKinds.CategoryProbabilities },
             basic with { Kinds = ForecastKinds.EventProbabilities | ForecastKinds.Quantiles | ForecastKinds.Wind },
+            basic with { Kinds = ForecastKinds.Field, Events = [] },
         ];
     }
 
@@ -87,6 +89,7 @@ internal static class Synthetic
                 Labels.Zip([dry, rain, 10 - dry - rain], (label, tenths) => (label, tenths * (Probability.One / 10))));
             forecast.Quantiles.AddRange(
                 Levels.Select(level => (Probability.FromFraction(level), Near(Normal.InvCDF(signal, width, level), 0))));
+            forecast.Sums.AddRange(SyntheticFields.Sums(signal + forecast.Value.Value));
             return forecast;
         }
     }

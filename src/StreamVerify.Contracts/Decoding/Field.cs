@@ -15,6 +15,8 @@ internal enum Field
     Members,
     Threshold,
     Probability,
+    Statistics,
+    Sums,
     Category,
     Level,
     Quantiles,
@@ -40,9 +42,9 @@ internal static class Fields
 
     private static readonly string[] Names =
     [
-        "", "station", "model", "variable", "time", "issued", "lead", "value", "member", "members", "threshold", "probability", "category",
-        "level", "quantiles", "unit", "revision", "error_sd", "day_of_year", "month", "hour", "mean", "sd", "frequency", "lat", "lon",
-        "elevation", "name", "tags",
+        "", "station", "model", "variable", "time", "issued", "lead", "value", "member", "members", "threshold", "probability",
+        "statistics", "sums", "category", "level", "quantiles", "unit", "revision", "error_sd", "day_of_year", "month", "hour", "mean",
+        "sd", "frequency", "lat", "lon", "elevation", "name", "tags",
     ];
 
     private static readonly Dictionary<string, Field>.AlternateLookup<ReadOnlySpan<char>> ByName = Enum.GetValues<Field>()

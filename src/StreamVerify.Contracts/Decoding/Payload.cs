@@ -185,6 +185,12 @@ internal sealed class Payload(Draft draft, FieldReader read)
                 return read.Number(field, at, out value)
                     && (value >= 0
                         || read.Fail(RefusalCodes.OutOfRange, field, $"{Numbers.Format(value)} is negative, which no spread can be"));
+            case Field.Sums:
+                return read.Number(field, at, out value)
+                    && ((double.IsInteger(value) && Math.Abs(value) <= RecordLimits.LargestSum)
+                        || read.Fail(
+                            RefusalCodes.BadNumber, field,
+                            $"{Numbers.Format(value)} is not a whole number within ±2^53; split a wider sum over two statistics"));
             case Field.Value or Field.Members when draft[at].Kind == NodeKind.Text && !draft.Has(Field.Level):
                 return read.NumberOrLabel(field, at, out value, out var label) && (label is null || SetLabel(index, label));
             default:

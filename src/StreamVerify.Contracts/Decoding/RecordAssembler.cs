@@ -9,7 +9,9 @@ internal sealed class RecordAssembler
 {
     private const int KeptStations = 1 << 18;
 
-    private static readonly Field[] ForecastOnly = [Field.Issued, Field.Lead, Field.Model, Field.Member, Field.Members, Field.Quantiles];
+    private static readonly Field[] ForecastOnly =
+        [Field.Issued, Field.Lead, Field.Model, Field.Member, Field.Members, Field.Quantiles, Field.Statistics, Field.Sums];
+
     private static readonly int[] NoLead = [0];
 
     private readonly Draft _draft = new();

@@ -5,10 +5,11 @@ namespace StreamVerify.Contracts.Decoding;
 /// <summary>Works out from a draft's fields what each of a lead's values is, and reads them into the payload.</summary>
 internal sealed class SlotReader(Draft draft, FieldReader read, Payload payload)
 {
-    private static readonly Field[] Forms = [Field.Members, Field.Member, Field.Threshold, Field.Category, Field.Level];
-    private static readonly Field[] Carriers = [Field.Value, Field.Probability, Field.Quantiles];
+    private static readonly Field[] Forms = [Field.Members, Field.Member, Field.Threshold, Field.Category, Field.Level, Field.Statistics];
+    private static readonly Field[] Carriers = [Field.Value, Field.Probability, Field.Quantiles, Field.Sums];
 
     private readonly List<Slot> _slots = [];
+    private readonly HashSet<string> _seenStatistics = [];
 
     public ReadOnlySpan<Slot> Slots => CollectionsMarshal.AsSpan(_slots);
 
@@ -28,12 +29,14 @@ internal sealed class SlotReader(Draft draft, FieldReader read, Payload payload)
             Field.Threshold => AddThreshold(),
             Field.Category => AddCategories(),
             Field.Level => AddLevels(),
+            Field.Statistics => AddStatistics(),
             _ => Add(Slot.Value),
         };
         return valid && payload.Begin(stations, leads, _slots.Count) && form switch
         {
             Field.Members => payload.Read(carrier, 0, _slots.Count, form),
             Field.Category when draft.IsArray(form) => payload.Read(carrier, 0, _slots.Count, form) && CategoriesSumToOne(),
+            Field.Statistics when draft.IsArray(form) => payload.Read(carrier, 0, _slots.Count, form),
             Field.Level => ReadQuantiles(carrier, 0, _slots.Count),
             _ => payload.Read(carrier, 0),
         };
@@ -104,6 +107,7 @@ internal sealed class SlotReader(Draft draft, FieldReader read, Payload payload)
             Field.Members => Field.Members,
             Field.Threshold or Field.Category => Field.Probability,
             Field.Level => QuantileCarrier,
+            Field.Statistics => Field.Sums,
             _ => Field.Value,
         };
         foreach (var field in Carriers)
@@ -112,7 +116,8 @@ internal sealed class SlotReader(Draft draft, FieldReader read, Payload payload)
             {
                 return form != Field.Unknown
                     ? read.Conflict(draft.Has(carrier) ? carrier : form, field)
-                    : Accompanies(field, field == Field.Quantiles ? Field.Level : Field.Threshold);
+                    : Accompanies(
+                        field, field switch { Field.Quantiles => Field.Level, Field.Sums => Field.Statistics, _ => Field.Threshold });
             }
         }
 
@@ -171,6 +176,19 @@ internal sealed class SlotReader(Draft draft, FieldReader read, Payload payload)
         {
             valid = read.Number(Field.Level, first + i, out var level) && read.Within(Field.Level, level, 0, 1)
                 && AddOnce(Field.Level, Slot.Quantile(level + 0.0));
+        }
+
+        return valid;
+    }
+
+    private bool AddStatistics()
+    {
+        _seenStatistics.Clear();
+        var valid = read.Items(Field.Statistics, RecordLimits.Statistics, out var first, out var count);
+        for (var i = 0; valid && i < count; i++)
+        {
+            valid = read.Name(Field.Statistics, first + i, out var key)
+                && (_seenStatistics.Add(key) ? Add(Slot.Statistic(key)) : read.Repeated(Field.Statistics, key));
         }
 
         return valid;

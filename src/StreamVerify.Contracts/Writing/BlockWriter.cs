@@ -23,6 +23,12 @@ internal readonly ref struct BlockWriter(WireWriter wire, ValueBlock block)
             return _block.Values.IsEmpty ? 0 : 1;
         }
 
+        // A record replaces all the sums of an earlier one, so pieces would undo each other.
+        if (slots[0].Kind == SlotKind.Statistic)
+        {
+            throw new ArgumentException("Statistics travel in one record: give each a sum or null, and no other kind of value.");
+        }
+
         var records = 0;
         for (var slot = 0; slot < slots.Length; slot++)
         {
@@ -134,7 +140,7 @@ internal readonly ref struct BlockWriter(WireWriter wire, ValueBlock block)
 
         if (_block.Kind == RecordKind.Forecast)
         {
-            var leads = Begin(Field.Lead, section.Leads);
+            var leads = Begin(Field.Lead, section.Leads, _block.Slots[0].Kind == SlotKind.Statistic);
             foreach (var lead in _block.Leads.Slice(section.Lead, section.Leads))
             {
                 wire.Number(Leads.ToHours(lead));
@@ -178,6 +184,16 @@ internal readonly ref struct BlockWriter(WireWriter wire, ValueBlock block)
                 End(categories);
                 WriteValues(Field.Probability, section, categories);
                 break;
+            case SlotKind.Statistic:
+                Begin(Field.Statistics, slots.Length, isArray: true);
+                foreach (var slot in slots)
+                {
+                    wire.Text(slot.Label ?? "");
+                }
+
+                End(true);
+                WriteValues(Field.Sums, section, true);
+                break;
             default:
                 var levels = Begin(Field.Level, slots.Length);
                 foreach (var slot in slots)
@@ -194,10 +210,11 @@ internal readonly ref struct BlockWriter(WireWriter wire, ValueBlock block)
     private void WriteValues(Field field, Section section, bool hasSlotArray)
     {
         wire.Name(section.Stations > 1 || section.Leads > 1 || hasSlotArray ? field.Plural() : field.Name());
+        var hasLeadArray = section.Leads > 1 || field == Field.Sums;
         Begin(section.Stations, section.Stations > 1);
         for (var station = section.Station; station < section.Station + section.Stations; station++)
         {
-            Begin(section.Leads, section.Leads > 1);
+            Begin(section.Leads, hasLeadArray);
             for (var lead = section.Lead; lead < section.Lead + section.Leads; lead++)
             {
                 var first = IndexOf(station, lead, section.Slot);
@@ -211,7 +228,7 @@ internal readonly ref struct BlockWriter(WireWriter wire, ValueBlock block)
                 End(hasSlotArray);
             }
 
-            End(section.Leads > 1);
+            End(hasLeadArray);
         }
 
         End(section.Stations > 1);

@@ -13,6 +13,9 @@ public enum ForecastKinds
     CategoryProbabilities = 16,
     Quantiles = 32,
     Wind = 64,
+
+    /// <summary>The sums of a comparison of two fields.</summary>
+    Field = 128,
 }
 
 /// <summary>All that one model says about one place and time, in ticks and billionths. Meant to be cleared and reused.</summary>
@@ -34,6 +37,9 @@ public sealed class Forecast
 
     /// <summary>By ascending level.</summary>
     public List<(int Level, long Value)> Quantiles { get; } = [];
+
+    /// <summary>From <see cref="FieldSums"/>, in any order. They need no observation, and keys that are not known feed nothing.</summary>
+    public List<(string Key, long Sum)> Sums { get; } = [];
 
     /// <summary>A climatology's standard deviation.</summary>
     public long? Spread { get; set; }
@@ -58,6 +64,7 @@ public sealed class Forecast
         Probabilities.Clear();
         Categories.Clear();
         Quantiles.Clear();
+        Sums.Clear();
     }
 
     /// <summary>The single value, or else the mean of the members, rounded to a tick with halves away from zero.</summary>
@@ -124,5 +131,6 @@ public sealed class Forecast
         Probabilities.AddRange(other.Probabilities);
         Categories.AddRange(other.Categories);
         Quantiles.AddRange(other.Quantiles);
+        Sums.AddRange(other.Sums);
     }
 }

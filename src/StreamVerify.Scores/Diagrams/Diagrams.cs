@@ -7,7 +7,7 @@ public sealed class DiagramDefinition
 {
     internal DiagramDefinition(string name, string title, string howToRead, string[] columns, params DiagramForm[] forms)
     {
-        (Name, Title, HowToRead, Forms) = (name, title, howToRead, forms);
+        (Name, Title, HowToRead, Forms) = (name, title, howToRead, [.. forms, .. FieldDiagrams.ByScale(forms)]);
         NeedsThreshold = forms[0].Basis.PerEvent;
         Columns = NeedsThreshold ? ["threshold", .. columns] : columns;
     }
@@ -21,6 +21,9 @@ public sealed class DiagramDefinition
     public bool NeedsThreshold { get; }
 
     public IReadOnlyList<string> Columns { get; }
+
+    /// <summary>The methods of comparing fields whose sums it can be drawn from.</summary>
+    public FieldMethods FieldMethods => Forms.Aggregate(FieldMethods.None, (all, form) => all | form.Basis.Method);
 
     /// <summary>The first that applies to a request is drawn.</summary>
     internal DiagramForm[] Forms { get; }
@@ -39,7 +42,7 @@ public static class Diagrams
     public const int MaxBins = 200;
 
     public static IReadOnlyList<DiagramDefinition> All { get; } =
-        [.. PairDiagrams.All, .. ProbabilityDiagrams.All, .. DistributionDiagrams.All, .. SummaryDiagrams.All];
+        [.. PairDiagrams.All, .. ProbabilityDiagrams.All, .. DistributionDiagrams.All, .. SummaryDiagrams.All, .. FieldDiagrams.All];
 
     public static DiagramDefinition? Find(string name) => All.FirstOrDefault(diagram => diagram.Name == name);
 

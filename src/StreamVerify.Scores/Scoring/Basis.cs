@@ -52,6 +52,9 @@ internal abstract record Basis
 
     public bool PerEvent { get; init; }
 
+    /// <summary>The method whose sums the scores read, if they are scores of fields.</summary>
+    public FieldMethods Method { get; init; }
+
     public string NoCases { get; init; } = "no pairs";
 
     public string? Missing(ScoreRequest request) => Lacks(request) ?? (PerEvent && request.Events.Length == 0 ? NeedsThreshold : null);

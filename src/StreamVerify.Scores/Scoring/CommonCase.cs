@@ -31,6 +31,11 @@ internal sealed class CommonCase(ScoreRequest request, SummaryPlan plan)
             ShareLevels(c.Forecast, reference, climate);
         }
 
+        if (c.Forecast.Sums.Count > 0 && (plan.Parts & Feed.Fields) != 0)
+        {
+            ShareSums(c.Forecast, reference);
+        }
+
         if (climate is not null)
         {
             ExpandClimate(climate);
@@ -78,6 +83,21 @@ internal sealed class CommonCase(ScoreRequest request, SummaryPlan plan)
                 referenceCopy.Quantiles.Add((level, other));
             }
         }
+    }
+
+    /// <summary>Keeps the methods, thresholds and scales that were published for both.</summary>
+    private void ShareSums(Forecast subject, Forecast reference)
+    {
+        static FieldGroup? GroupOf((string Key, long Sum) entry) => FieldKey.TryParse(entry.Key, out var key, out _) ? key.Group : null;
+        var shared = subject.Sums.Select(GroupOf).Intersect(reference.Sums.Select(GroupOf)).ToHashSet();
+        if (subjectCase.Forecast != subjectCopy)
+        {
+            subjectCopy.CopyFrom(subject);
+            subjectCase.Forecast = subjectCopy;
+        }
+
+        subjectCopy.Sums.RemoveAll(entry => !shared.Contains(GroupOf(entry)));
+        referenceCopy.Sums.RemoveAll(entry => !shared.Contains(GroupOf(entry)));
     }
 
     private void ExpandClimate(Forecast climate)

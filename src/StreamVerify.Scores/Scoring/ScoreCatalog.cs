@@ -18,6 +18,9 @@ public static class ScoreCatalog
         ConsistencyScores.All,
         QuantileScores.All,
         WindScores.All,
+        FieldScores.All,
+        RainAreaScores.All,
+        FieldScores.ByScale,
     }.SelectMany(family => family).SelectMany(score => score.HasCustomarySkill ? new[] { score, score.Skill()! } : [score])];
 
     private static readonly Dictionary<string, ScoreDefinition> ByName = Index();
@@ -58,11 +61,19 @@ public static class ScoreCatalog
             .. r.Events.Length > 0 ? ["frequency_bias", "pod", "far", "ets", "brier", "brier_skill", "roc_area"] : Array.Empty<string>(),
         ];
 
+        if (r.Has(ForecastKinds.Field))
+        {
+            names = r.Kinds == ForecastKinds.Field ? FieldScores.Defaults : [.. names.Union(FieldScores.Defaults)];
+        }
+
         // With nothing to compute, one row still says what is missing.
         return names.Where(name => Applies(name, r)).ToArray() is { Length: > 0 } applicable
             ? applicable
             : [r.Has(ForecastKinds.EventProbabilities) ? "brier" : "me"];
     }
+
+    /// <summary>The method of comparing fields whose sums a score needs; none if it is no score of fields.</summary>
+    public static FieldMethods FieldMethodOf(string name) => Forms(name).Aggregate(FieldMethods.None, (all, form) => all | form.Basis.Method);
 
     /// <summary>The manual's page on scores.</summary>
     public static string Markdown() => ScoreManual.Write(Declared);

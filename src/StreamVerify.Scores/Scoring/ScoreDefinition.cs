@@ -81,11 +81,11 @@ public sealed record ScoreDefinition
     /// <summary>The same name as declared for other kinds of forecast, such as <c>mae</c> for wind direction.</summary>
     public IReadOnlyList<ScoreDefinition> Variants { get; internal init; } = [];
 
-    internal Basis Basis { get; }
+    internal Basis Basis { get; init; }
 
     internal Scale Scale { get; init; }
 
-    internal Action<Statistics, List<Estimate>> Evaluate { get; }
+    internal Action<Statistics, List<Estimate>> Evaluate { get; init; }
 
     internal Contrast Contrast { get; init; }
 

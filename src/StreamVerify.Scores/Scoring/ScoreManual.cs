@@ -17,6 +17,12 @@ internal static class ScoreManual
 
         """;
 
+    private const string ByScale = """
+        The continuous and yes/no scores also apply to [fields](fields.md): cell by cell at `scale=1`, and to the means of square
+        blocks at larger scales. The probability scores apply to neighbourhood probabilities.
+
+        """;
+
     private const string Conventions = """
 
         ## Conventions
@@ -74,6 +80,12 @@ internal static class ScoreManual
         foreach (var family in scores.GroupBy(score => score.Family))
         {
             page.Append("\n## ").Append(family.Key).Append("\n\n");
+            if (family.Key == FieldScores.ByScaleFamily)
+            {
+                page.Append(ByScale);
+                continue;
+            }
+
             page.Append("| Name | Meaning | Formula | Range | Perfect | Source |\n|---|---|---|---|---|---|\n");
             foreach (var score in family)
             {

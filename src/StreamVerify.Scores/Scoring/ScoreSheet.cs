@@ -21,7 +21,7 @@ internal sealed class ScoreSheet
         this.request = request;
         var names = Names(request);
         var forms = names.SelectMany(name => ScoreCatalog.Forms(name).Where(form => form.Missing(request) is null)
-            .DistinctBy(form => form.Basis.PerEvent)
+            .DistinctBy(form => (form.Basis.PerEvent, form.Basis.Method))
             .DefaultIfEmpty(ScoreCatalog.Find(name)!)).ToArray();
         bool PerEvent(ScoreDefinition form) => form.Basis.PerEvent && form.Missing(request) is null;
         Lines =

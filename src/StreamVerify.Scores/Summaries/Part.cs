@@ -93,6 +93,8 @@ internal static class Feed
 
     public static UInt128 RunRanks => 1 << 13;
 
+    public static UInt128 Fields => 1 << 14;
+
     public static UInt128 EventProbability(int index) => UInt128.One << (32 + index);
 
     public static UInt128 EventClimate(int index) => UInt128.One << (64 + index);

@@ -57,6 +57,7 @@ public sealed class SummaryPlan
             new EnsembleRule(null),
             new CategoryProbabilityRule(Classes.Labelled),
             QuantileRule.Instance,
+            FieldRule.Instance,
             .. ordered.Select((@event, index) => new ProbabilityRule(@event, index, null))]);
     }
 
