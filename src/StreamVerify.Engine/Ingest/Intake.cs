@@ -206,9 +206,9 @@ public sealed class Intake(VariableRegistry registry, TileLayout layout) : IReco
             {
                 ticks[i] = double.IsNaN(value) ? StationRun.Null : StationRun.NotSent;
             }
-            else if (kind is SlotKind.Probability or SlotKind.Category)
+            else if (kind is SlotKind.Probability or SlotKind.Category or SlotKind.Statistic)
             {
-                ticks[i] = Billionths(value);
+                ticks[i] = kind == SlotKind.Statistic ? (long)value : Billionths(value);
             }
             else
             {

@@ -18,6 +18,7 @@ public sealed record Subject(string Model, string Variable, SeriesDescription Se
             SlotKind.Probability => ForecastKinds.EventProbabilities,
             SlotKind.Category => ForecastKinds.CategoryProbabilities,
             SlotKind.Quantile => ForecastKinds.Quantiles,
+            SlotKind.Statistic => ForecastKinds.Field,
             _ => ForecastKinds.None,
         });
 

@@ -23,6 +23,9 @@ public sealed record Query
 
     public double[] Edges { get; init; } = [];
 
+    /// <summary>Window sizes of compared fields, in cells.</summary>
+    public int[] Scales { get; init; } = [];
+
     public string? Reference { get; init; }
 
     public double? Confidence { get; init; }

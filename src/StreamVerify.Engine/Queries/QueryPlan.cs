@@ -62,7 +62,8 @@ internal sealed class QueryPlan
             return new ScoreRequest
             {
                 Scores = query.Scores,
-                Events = query.Thresholds.Length > 0
+                Scales = query.Scales,
+                Events = query.Thresholds.Length > 0 || subject.Kinds == ForecastKinds.Field
                     ? [.. query.Thresholds.Select(rules.ToEvent).Distinct().Order()]
                     : [.. rules.Events.Concat(query.Scores.Length > 0 ? issued.Order() : subject.IssuedEvents).Distinct().Take(Rulebook.MaxThresholds).Order()],
                 Edges = query.Edges.Length > 0 ? [.. query.Edges.Select(rules.Resolution.ToTicks).Distinct()] : rules.Edges,
@@ -93,6 +94,11 @@ internal sealed class QueryPlan
     private SeriesQuery PlanFor(Subject subject, string? diagram, List<Subject> selected)
     {
         var request = RequestFor(subject, Query, Inventory, registry) with { Diagram = diagram };
+        if (subject.Kinds.HasFlag(ForecastKinds.Field) && subject.Kinds != ForecastKinds.Field)
+        {
+            request = FieldsOrStations(request);
+        }
+
         if (request.Edges.Length == 0 && subject.Series.Labels == 0 && Array.Find(Query.By, key => key.By is GroupBy.ObservedClass or GroupBy.ForecastClass) is { } key)
         {
             throw new QueryException($"by: {key.Name} needs classes of '{subject.Variable}'. Add edges, such as edges=0,10.");
@@ -112,6 +118,17 @@ internal sealed class QueryPlan
                 .Where(other => other.Variable == subject.Variable && other.Model != subject.Model)
                 .Select(other => new Rival(other.Model, other.Series.Leads, other.Wind is null ? other.Series.Slots : [], other.Series.Labels > 0))],
         };
+    }
+
+    // Fields and stations never pool. A model that has both answers from its fields only when asked what stations cannot answer.
+    private ScoreRequest FieldsOrStations(ScoreRequest both)
+    {
+        var stations = both with { Kinds = both.Kinds & ~ForecastKinds.Field };
+        var fields = both with { Kinds = ForecastKinds.Field, Events = Query.Thresholds.Length > 0 ? both.Events : [] };
+        var forFields = both.Scales.Length > 0 || (both.Diagram is { } diagram
+            ? Diagrams.Applies(diagram, fields) && !Diagrams.Applies(diagram, stations)
+            : Array.Exists(both.Scores, score => ScoreCatalog.Applies(score, fields) && ScoreCatalog.Find(score)!.Family == ScoreCatalog.Find("fss")!.Family));
+        return forFields ? fields : stations;
     }
 
     // The newest verified time is inside the window.

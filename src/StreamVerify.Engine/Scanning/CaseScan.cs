@@ -126,7 +126,7 @@ internal sealed class CaseScan
         }
 
         Source.Observe(slice.Time, block, stations, Observed);
-        stations = Observed.Present & ~Source.Mismatched(slice, Observed);
+        stations &= Source.Paired(slice, Observed);
         referenceSlice = referencePage?.Find(slice.Second, query.ReferenceIsAnalysis ? 0 : slice.Lead);
         if (query.Reference == SeriesQuery.Persistence)
         {

@@ -27,7 +27,9 @@ internal class CaseSource(TileState state, SeriesQuery query)
 
     public virtual void Observe(long time, int block, ulong stations, Observed observed) => Matcher.Match(Variable, time, block, stations, observed);
 
-    public virtual ulong Mismatched(Slice forecast, Observed observed) => Matcher.Mismatched(Variable, forecast, observed);
+    /// <summary>The stations whose case is complete.</summary>
+    public virtual ulong Paired(Slice forecast, Observed observed) =>
+        (observed.Present | Matcher.Compared(forecast)) & ~Matcher.Mismatched(Variable, forecast, observed);
 
     public virtual ulong Plain(Slice forecast, Observed observed) => CaseFiller.Plain(Variable.Rules, forecast, observed);
 

@@ -15,7 +15,7 @@ public sealed record DescribeRequest : TileRequest<TileDescription>
         state.Revision,
         [.. state.AllSeries.Select(series => Describe(state, series))],
         [.. state.Stations.TagCounts.Keys],
-        [.. Stations.Where(name => state.Stations.Names.Find(name) is not null)]);
+        [.. Stations.Where(name => state.Stations.Names.Find(name) is not null || state.Stations.Records.ContainsKey(name))]);
 
     private static SeriesDescription Describe(TileState state, Series series)
     {

@@ -62,6 +62,9 @@ public sealed record Rival(string Model, int[] Leads, SlotKey[] Slots, bool HasL
                 case SlotKind.Probability:
                     forecast.Probabilities.Add((slot.Event, 0));
                     break;
+                case SlotKind.Statistic:
+                    forecast.Sums.Add((slot.Label!, 0));
+                    break;
                 case SlotKind.Quantile:
                     forecast.Quantiles.Add(((int)slot.Number, 0));
                     break;

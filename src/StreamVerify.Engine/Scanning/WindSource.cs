@@ -56,7 +56,7 @@ internal sealed class WindSource(TileState state, SeriesQuery query) : CaseSourc
         }
     }
 
-    public override ulong Mismatched(Slice forecast, Observed observed) => 0;
+    public override ulong Paired(Slice forecast, Observed observed) => observed.Present;
 
     public override ulong Plain(Slice forecast, Observed observed) => 0;
 

@@ -160,7 +160,8 @@ internal sealed class Bookkeeper(TileState state)
         {
             matcher.Match(variable, slice.Time, slice.Page.Block, present, observed);
             (excluded, implausible) = (observed.Excluded, Matcher.Mismatched(variable, slice, observed));
-            active = observed.Present & ~implausible;
+            active = (observed.Present | (present & matcher.Compared(slice))) & ~implausible;
+            excluded &= ~active;
             Series.Count(series.LeadCounts, slice.Lead, sign * Bits.Count(present));
         }
         else if (series.Key.Kind == RecordKind.Observation)

@@ -40,6 +40,9 @@ internal sealed class CaseFiller(TileState state)
                 case SlotKind.Quantile:
                     forecast.Quantiles.Add(((int)slot.Number, value));
                     break;
+                case SlotKind.Statistic:
+                    forecast.Sums.Add((slot.Label!, value));
+                    break;
                 case SlotKind.Spread:
                     forecast.Spread = value;
                     break;

@@ -44,6 +44,18 @@ internal sealed class Matcher(TileState state)
         }
     }
 
+    /// <summary>The cases that hold the sums of a compared field, and so need no observation.</summary>
+    public ulong Compared(Slice forecast)
+    {
+        ulong compared = 0;
+        foreach (var column in forecast.OnlyValue is null ? forecast.Columns : [])
+        {
+            compared |= state.Slots[column.Slot].Kind == SlotKind.Statistic ? column.Present : 0;
+        }
+
+        return compared;
+    }
+
     /// <summary>The stations whose pair sets a label against a number.</summary>
     public static ulong Mismatched(TileVariable variable, Slice forecast, Observed observed) =>
         forecast.Value is { } value && !variable.Rules.NamesClasses ? value.Present & observed.Valued & (value.Labelled ^ observed.Labelled) : 0;

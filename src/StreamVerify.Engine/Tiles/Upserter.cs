@@ -11,6 +11,7 @@ internal sealed class Upserter(TileState state, Bookkeeper books) : IBatchSink
     private Series series = null!;
     private SlotKey[]? slotKeys;
     private int[] slots = [];
+    private bool hasSums;
 
     public void Add(in StationRun run)
     {
@@ -47,6 +48,13 @@ internal sealed class Upserter(TileState state, Bookkeeper books) : IBatchSink
             {
                 series.Ledger.CountRepeat(Holds(slice.Value!, bit, run.Values[0], run.Labels, 0), older: true);
                 return;
+            }
+
+            if (hasSums && !ReplaceSums(slice, bit, version, run.Values.Slice(at, slots.Length)))
+            {
+                series.Ledger.Superseded += slots.Length;
+                at += slots.Length;
+                continue;
             }
 
             for (var slot = 0; slot < slots.Length; slot++, at++)
@@ -97,6 +105,7 @@ internal sealed class Upserter(TileState state, Bookkeeper books) : IBatchSink
         (seriesKey, slotKeys, series) = (run.Series, run.Slots, state.SeriesFor(run.Series));
         LearnUnit(series.Variable, run.Unit);
         slots = Array.ConvertAll(run.Slots, state.Slots.NumberOf);
+        hasSums = Array.Exists(run.Slots, slot => slot.Kind == SlotKind.Statistic);
         for (var i = 0; i < slots.Length; i++)
         {
             // A newly issued threshold widens the running summaries.
@@ -118,6 +127,29 @@ internal sealed class Upserter(TileState state, Bookkeeper books) : IBatchSink
             {
                 Put(slice, slice.Columns[i], bit, StationRun.Null, default, 0, version);
             }
+        }
+
+        return true;
+    }
+
+    // So are the sums of one compared field: a newer record withdraws those that it does not repeat, and an older one adds none.
+    private bool ReplaceSums(Slice slice, int bit, int version, ReadOnlySpan<long> values)
+    {
+        var (versions, kept) = (slice.Page.Versions, new HashSet<int>());
+        for (var i = 0; i < slots.Length; i++)
+        {
+            kept.Add(values[i] == StationRun.NotSent ? -1 : slots[i]);
+        }
+
+        var earlier = slice.Columns.ToArray().Where(column => Bits.Has(column.Known, bit) && state.Slots[column.Slot].Kind == SlotKind.Statistic).ToList();
+        if (earlier.Exists(column => versions[version].Precedes(versions[column.Versions[bit]])))
+        {
+            return false;
+        }
+
+        foreach (var column in earlier.Where(column => !kept.Contains(column.Slot)))
+        {
+            Put(slice, column, bit, StationRun.Null, default, 0, version);
         }
 
         return true;
