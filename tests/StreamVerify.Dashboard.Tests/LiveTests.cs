@@ -77,7 +77,8 @@ public sealed class LiveTests(Site site)
     {
         await SendPairAsync(site.Server, "x_stale", forecast: 5, observed: 3);
         await using var visit = await site.VisitAsync("?view=lead&variable=x_stale&score=me");
-        await visit.Page.RouteAsync("**/v1/scores?*", route => route.FulfillAsync(new() { Status = 503, Json = new { detail = "A tile is away." } }));
+        var outage = new RouteFulfillOptions { Status = 503, Json = new { detail = "A tile is away." } };
+        await visit.Page.RouteAsync("**/v1/scores?*", route => route.FulfillAsync(outage));
 
         await ObserveAsync(site.Server, "x_stale", 4);
 

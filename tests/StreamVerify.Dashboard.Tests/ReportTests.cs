@@ -36,7 +36,8 @@ public sealed class ReportTests(Site site)
     {
         static string Nordic(string name) => Shared.PathOf("cases", "nordic", name + ".csv");
         var path = Path.Combine(site.Folder.Path, "nordic.html");
-        _ = (await Tool.RunAsync("score", "--forecasts", Nordic("forecasts"), "--observations", Nordic("observations"), "--report", path)).Success;
+        string[] files = ["--forecasts", Nordic("forecasts"), "--observations", Nordic("observations")];
+        _ = (await Tool.RunAsync(["score", .. files, "--report", path])).Success;
 
         await using var visit = await site.VisitAsync(new Uri(path).AbsoluteUri);
 

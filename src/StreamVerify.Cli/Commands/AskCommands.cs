@@ -41,7 +41,9 @@ internal sealed class AskCommands
 
         query = new QueryOptions(command);
         command.SetAction((parsed, cancellation) =>
-            server && parsed.GetValue(url) is { } address ? AskServerAsync(parsed, address, route(parsed), cancellation) : AskFilesAsync(parsed, answer, cancellation));
+            server && parsed.GetValue(url) is { } address
+                ? AskServerAsync(parsed, address, route(parsed), cancellation)
+                : AskFilesAsync(parsed, answer, cancellation));
     }
 
     /// <summary>Writes the answer, and says whether it had any rows.</summary>
@@ -64,11 +66,15 @@ internal sealed class AskCommands
             files: true,
             server: true,
             parsed => "v1/diagrams/" + Uri.EscapeDataString(parsed.GetRequiredValue(kind)),
-            async (parsed, runner, query, format, output) => Write(await runner.DiagramAsync(parsed.GetRequiredValue(kind), query, default), format, output)).command;
+            async (parsed, runner, query, format, output) =>
+                Write(await runner.DiagramAsync(parsed.GetRequiredValue(kind), query, default), format, output)).command;
     }
 
-    public static Command Pairs() =>
-        new AskCommands(new Command("pairs", "List the matched pairs, from files or from a server."), files: true, server: true, _ => "v1/pairs", PairsAsync).command;
+    public static Command Pairs()
+    {
+        var command = new Command("pairs", "List the matched pairs, from files or from a server.");
+        return new AskCommands(command, files: true, server: true, _ => "v1/pairs", PairsAsync).command;
+    }
 
     private static async Task<bool> ScoresAsync(ParseResult parsed, QueryRunner runner, Query query, OutputFormat format, TextWriter output) =>
         Write(await runner.ScoresAsync(query, default), format, output);
@@ -143,7 +149,8 @@ internal sealed class AskCommands
 
         using var client = new ServerClient(address);
         await using var output = Console.OpenStandardOutput();
-        WriteNotes(await client.GetAsync(route, [.. parameters, new("format", query.Format(parsed).ToString().ToLowerInvariant())], output, cancellation));
+        var format = query.Format(parsed).ToString().ToLowerInvariant();
+        WriteNotes(await client.GetAsync(route, [.. parameters, new("format", format)], output, cancellation));
         return Exit.Done;
     }
 }

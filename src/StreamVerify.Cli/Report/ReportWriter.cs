@@ -90,5 +90,5 @@ internal static class ReportWriter
 
     private static TableReply TableOf(ReportSection section) => section.Table is { Rows.Count: <= MaxRows } table
         ? new([.. table.Rows.Select(row => table.Columns.Zip(row).ToDictionary())], table.Notes)
-        : new([], [$"Left out: {section.Name}, with {section.Table.Rows.Count} rows. A report takes {MaxRows} in each table; filter the query."]);
+        : new([], [$"Left out: {section.Name}, with {section.Table.Rows.Count} rows. The limit is {MaxRows}; filter the query."]);
 }

@@ -145,7 +145,7 @@ export function mapCards(scores: Row[], glossary: Glossary, options: MapOptions)
       title: `${scoreTitle(score)} of ${glossary.subject(textIn(first, "variable"), textIn(first, "threshold"))} by station`,
       subtitle: joined(textIn(first, "model"), options.scope),
       size: "two-thirds",
-      help: `${glossary.scoreHelp(score) ?? ""}${options.open && placed.length > 0 ? " Choose a station to see its forecasts and observations." : ""}`,
+      help: (glossary.scoreHelp(score) ?? "") + (options.open ? " Choose a station to see its forecasts and observations." : ""),
       rows,
       draw: placed.length > 0 ? (canvas) => drawMap(placed, allModels, glossary, options, canvas) : undefined,
       content: placed.length > 0 ? undefined : "No station has a position. Send a table of station, lat and lon to see the map.",

@@ -21,10 +21,11 @@ export function diagramCards(diagram: Diagram, rows: Row[], glossary: Glossary, 
   const groups = groupsOf(rows, "variable", "threshold", ...split);
   return groups.map(({ key, first, rows: own }) => {
     const variable = textIn(first, "variable");
+    const model = split.includes("model") ? `, ${textIn(first, "model")}` : "";
     const axis = (label: string) => withUnit(label, glossary.unit(variable));
     return {
       key: diagram.name + key,
-      title: `${diagram.title}: ${glossary.subject(variable, textIn(first, "threshold"))}${split.includes("model") ? `, ${textIn(first, "model")}` : ""}`,
+      title: `${diagram.title}: ${glossary.subject(variable, textIn(first, "threshold"))}${model}`,
       subtitle: joined(...split.filter((column) => column !== "model").map((column) => `${column} ${textIn(first, column)}`), scope),
       size: !renderer ? "full" : groups.length > 2 ? "third" : "half",
       help: diagram.how_to_read,
