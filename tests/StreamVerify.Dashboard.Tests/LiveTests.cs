@@ -128,6 +128,25 @@ public sealed class LiveTests(Site site)
         Assert.Single((await site.Server.GetJsonAsync("/v1/pairs?variable=x_excluded"))["rows"].AsArray());
     }
 
+    [BrowserFact]
+    public async Task An_operator_sees_a_late_model_and_silences_its_alert()
+    {
+        await using var visit = await site.VisitAsync("?view=overview");
+        await Expect(visit.Page.GetByRole(AriaRole.Group, new() { Name = "Feeds" }).Locator("tr", new() { HasText = SampleData.MarkupModel }))
+            .ToContainTextAsync("behind");
+        var alert = visit.Card("Open alerts").Locator("li", new() { HasText = SampleData.MarkupModel }).First;
+
+        await alert.GetByRole(AriaRole.Button).ClickAsync();
+        await visit.ConfirmAsync("The supplier knows.");
+        await Expect(alert.Locator(".badge")).ToHaveTextAsync("Silenced");
+        await Expect(alert.GetByRole(AriaRole.Button)).ToBeFocusedAsync();
+        Assert.Equal("The supplier knows.", (string)(await site.Server.GetJsonAsync("/v1/silences"))["rows"][0]["reason"]);
+
+        await alert.GetByRole(AriaRole.Button).ClickAsync();
+        await visit.ConfirmAsync();
+        await Expect(alert.GetByRole(AriaRole.Button)).ToHaveTextAsync("Silence");
+    }
+
     [Fact]
     public async Task The_script_is_sent_compressed_and_only_once()
     {
