@@ -93,7 +93,8 @@ public sealed partial class ServerHost : IAsyncDisposable
         };
     }
 
-    private static WebApplication Build(ServerSettings settings, Node node, AccessPolicy policy, HttpsCertificate? certificate, NodeTelemetry telemetry)
+    private static WebApplication Build(
+        ServerSettings settings, Node node, AccessPolicy policy, HttpsCertificate? certificate, NodeTelemetry telemetry)
     {
         var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions { ApplicationName = "streamverify" });
         builder.WebHost.UseKestrelCore().UseUrls(settings.Urls).ConfigureKestrel(kestrel =>
@@ -147,7 +148,8 @@ public sealed partial class ServerHost : IAsyncDisposable
         {
             await app.StartAsync();
         }
-        catch (Exception problem) when (problem is IOException or FormatException or InvalidOperationException or System.Net.Sockets.SocketException or ArgumentException)
+        catch (Exception problem)
+            when (problem is IOException or FormatException or InvalidOperationException or System.Net.Sockets.SocketException or ArgumentException)
         {
             throw new IOException($"Cannot listen on {urls}. {problem.Message} Choose another address with --urls, such as http://127.0.0.1:8081.");
         }

@@ -17,7 +17,8 @@ public sealed class HttpsTests : IDisposable
         using var middle = TestCertificates.Authority("intermediate", root);
         using var own = TestCertificates.ForLoopback(middle);
         var pfx = Path.Combine(folder.Path, "server.pfx");
-        File.WriteAllBytes(pfx, new X509Certificate2Collection { X509CertificateLoader.LoadCertificate(middle.RawData), own }.Export(X509ContentType.Pkcs12, "hush"));
+        File.WriteAllBytes(
+            pfx, new X509Certificate2Collection { X509CertificateLoader.LoadCertificate(middle.RawData), own }.Export(X509ContentType.Pkcs12, "hush"));
         string[] settings = format == "pfx"
             ? [$"security.https.certificate={pfx}", "security.https.password=hush"]
             :

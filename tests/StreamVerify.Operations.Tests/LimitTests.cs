@@ -43,7 +43,8 @@ public sealed class LimitTests(LimitTests.Capped node) : IClassFixture<LimitTest
         Task<HttpResponseMessage> Post(string from, string to) => server.PostAsync("/v1/observations", TestNode.Observation.Replace(from, to));
         await Post("\"A\"", $"\"{new string('A', 200)}\"").TextAsync();
         Assert.Contains("200", await Post("\"A\"", $"\"{new string('A', 201)}\"").ProblemAsync(400));
-        Task<HttpResponseMessage> Nest(string field, int depth) => Post("\"value\":1", $"{field}:{new string('[', depth - 1)}{new string(']', depth - 1)}");
+        Task<HttpResponseMessage> Nest(string field, int depth) =>
+            Post("\"value\":1", $"{field}:{new string('[', depth - 1)}{new string(']', depth - 1)}");
         await Nest("\"value\":1,\"ignored\"", 64).TextAsync();
         Assert.Contains("more than 16 deep", await Nest("\"value\"", 17).ProblemAsync(400));
         Assert.Contains("depth", await Nest("\"value\":1,\"ignored\"", 500_000).ProblemAsync(400));

@@ -31,11 +31,13 @@ internal sealed class AccessPolicy
             null => throw new SettingsException(
                 $"Other machines can reach {addresses.Exposed[0]}, so it needs tokens. Set security.read_tokens, write_tokens or admin_tokens "
                 + "(in the environment, STREAMVERIFY__SECURITY__ADMIN_TOKENS), or let anyone in by setting security.anonymous to read, write or admin."),
-            _ => throw new SettingsException("security.anonymous is none and there is no token, so nobody could use the server. Set security.admin_tokens."),
+            _ => throw new SettingsException(
+                "security.anonymous is none and there is no token, so nobody could use the server. Set security.admin_tokens."),
         };
         if (settings.AllowedHosts.Find(host => host != AnyHost && Uri.CheckHostName(host) == UriHostNameType.Unknown) is { } wrong)
         {
-            throw new SettingsException($"security.allowed_hosts: '{wrong}' is not a host name. Write one such as verify.example.org, with no scheme or port.");
+            throw new SettingsException(
+                $"security.allowed_hosts: '{wrong}' is not a host name. Write one such as verify.example.org, with no scheme or port.");
         }
 
         var own = addresses.Exposed.Select(address => address.Host).Where(host => Uri.CheckHostName(host) == UriHostNameType.Dns);
@@ -62,7 +64,8 @@ internal sealed class AccessPolicy
     {
         if (IsFromAnotherSite(request))
         {
-            throw Forbidden("The request comes from a web page of another origin. Behind a proxy, pass the Host header on, or add the public name to security.allowed_hosts.");
+            throw Forbidden("The request comes from a web page of another origin. "
+                + "Behind a proxy, pass the Host header on, or add the public name to security.allowed_hosts.");
         }
 
         var header = request.Headers.Authorization.ToString();

@@ -33,7 +33,8 @@ internal sealed class ListenAddresses
         {
             // With a misspelt port, Kestrel would take all of HOST:PORT for a name and listen on port 80.
             var address = BindingAddress.Parse(url);
-            return address.IsUnixPipe || address.Host.EndsWith(']') || !address.Host.Contains(':', StringComparison.Ordinal) ? address : throw new FormatException();
+            var misread = !address.IsUnixPipe && !address.Host.EndsWith(']') && address.Host.Contains(':', StringComparison.Ordinal);
+            return misread ? throw new FormatException() : address;
         }
         catch (FormatException)
         {

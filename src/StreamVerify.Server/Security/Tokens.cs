@@ -15,7 +15,8 @@ internal sealed class Tokens
     private const string Cure = "Make one with: openssl rand -hex 24";
 
     // The alphabet of RFC 6750.
-    private static readonly SearchValues<char> Alphabet = SearchValues.Create("ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-._~+/=");
+    private static readonly SearchValues<char> Alphabet =
+        SearchValues.Create("ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-._~+/=");
 
     private readonly List<(byte[] Digest, Access Level)> known = [];
 

@@ -87,7 +87,8 @@ internal sealed class NodeMetrics
     private void AddKafka(KafkaService kafka)
     {
         Func<Readings> Read(Func<KafkaStatus, Readings> read) => () => kafka.Status is { } status ? read(status) : [];
-        Func<Readings> ByTopic(Func<KafkaTopicStatus, long> read) => Read(status => status.Topics.Select(topic => Of(read(topic), ("topic", topic.Topic))));
+        Func<Readings> ByTopic(Func<KafkaTopicStatus, long> read) =>
+            Read(status => status.Topics.Select(topic => Of(read(topic), ("topic", topic.Topic))));
 
         // Every topic is reported, so that one whose partitions have moved to another node reads 0 here.
         Func<Readings> ByPartitions(Func<KafkaPartitionStatus, long?> read) => Read(status => status.Topics.Select(topic =>
@@ -113,14 +114,18 @@ internal sealed class NodeMetrics
         Counter("ledger.refused", "Records that the cluster has refused.", Read(snapshot => snapshot.Refused.Keys.Union([RefusalCodes.Malformed])
             .Select(code => Of(snapshot.Refused.GetValueOrDefault(code), ("code", code)))));
         Timestamp("ledger", "When this node last read the ledger.", Read(snapshot => [Of(snapshot.Taken.ToUnixTimeSeconds())]));
-        Timestamp("newest.observation", "The time of the newest usable observation.", Read(snapshot => ByFeed(snapshot, RecordKind.Observation, feed => feed.Newest)));
-        Timestamp("newest.run", "The issue time of the newest run.", Read(snapshot => ByFeed(snapshot, RecordKind.Forecast, feed => feed.NewestIssue)));
-        Timestamp("newest.pair", "The valid time of the newest pair.", Read(snapshot => ByFeed(snapshot, RecordKind.Forecast, feed => feed.Newest)));
+        Timestamp("newest.observation", "The time of the newest usable observation.",
+            Read(snapshot => ByFeed(snapshot, RecordKind.Observation, feed => feed.Newest)));
+        Timestamp("newest.run", "The issue time of the newest run.",
+            Read(snapshot => ByFeed(snapshot, RecordKind.Forecast, feed => feed.NewestIssue)));
+        Timestamp("newest.pair", "The valid time of the newest pair.",
+            Read(snapshot => ByFeed(snapshot, RecordKind.Forecast, feed => feed.Newest)));
     }
 
     private void Gauge(string name, string help, Func<Readings> read) => meter.CreateObservableGauge($"streamverify.{name}", read, null, help);
 
-    private void Timestamp(string name, string help, Func<Readings> read) => meter.CreateObservableGauge($"streamverify.{name}.timestamp", read, "s", help);
+    private void Timestamp(string name, string help, Func<Readings> read) =>
+        meter.CreateObservableGauge($"streamverify.{name}.timestamp", read, "s", help);
 
     private void Counter(string name, string help, Func<Readings> read) => meter.CreateObservableCounter($"streamverify.{name}", read, null, help);
 }

@@ -16,7 +16,8 @@ internal sealed class NodeTelemetry(TelemetrySettings settings)
 {
     private const string MetricsPath = "/metrics";
 
-    private static readonly string[] Meters = [NodeMetrics.MeterName, "Microsoft.AspNetCore.Hosting", "Microsoft.AspNetCore.Server.Kestrel", "System.Runtime"];
+    private static readonly string[] Meters =
+        [NodeMetrics.MeterName, "Microsoft.AspNetCore.Hosting", "Microsoft.AspNetCore.Server.Kestrel", "System.Runtime"];
 
     private static readonly HashSet<string> PlatformInstruments =
     [
@@ -60,7 +61,8 @@ internal sealed class NodeTelemetry(TelemetrySettings settings)
 
         if (logs is not null)
         {
-            builder.Logging.AddOpenTelemetry(options => options.SetResourceBuilder(Resource()).AddOtlpExporter(logs.Apply).IncludeFormattedMessage = true);
+            builder.Logging.AddOpenTelemetry(options => options.SetResourceBuilder(Resource()).AddOtlpExporter(logs.Apply)
+                .IncludeFormattedMessage = true);
         }
 
         if ((metrics ?? traces ?? logs) is not null)

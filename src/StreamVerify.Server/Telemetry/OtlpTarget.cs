@@ -43,7 +43,9 @@ internal sealed class OtlpTarget(Uri endpoint, OtlpExportProtocol protocol, stri
         }
 
         var isBase = settings.OtlpEndpoint is not null || Variable($"EXPORTER_OTLP_{upper}_ENDPOINT") is null;
-        var full = isBase && protocol == OtlpExportProtocol.HttpProtobuf ? new UriBuilder(uri) { Path = $"{uri.AbsolutePath.TrimEnd('/')}/v1/{signal}" }.Uri : uri;
+        var full = isBase && protocol == OtlpExportProtocol.HttpProtobuf
+            ? new UriBuilder(uri) { Path = $"{uri.AbsolutePath.TrimEnd('/')}/v1/{signal}" }.Uri
+            : uri;
         return new OtlpTarget(full, protocol, headers);
     }
 
