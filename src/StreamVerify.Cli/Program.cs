@@ -13,6 +13,8 @@ RootCommand root = new("Live verification of weather forecasts.")
     AskCommands.Pairs(),
     PublishCommand.Create(),
     ScoresCommand.Create(),
+    BackupCommands.CreateBackup(),
+    BackupCommands.CreateRestore(),
 };
 foreach (var command in FileCommands.Create().Concat(FieldsCommand.Create()))
 {

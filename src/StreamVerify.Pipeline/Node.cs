@@ -11,6 +11,7 @@ using StreamVerify.Pipeline.Clustering;
 using StreamVerify.Pipeline.Ingest;
 using StreamVerify.Pipeline.Kafka;
 using StreamVerify.Storage;
+using StreamVerify.Storage.Backups;
 
 namespace StreamVerify.Pipeline;
 
@@ -45,8 +46,10 @@ public sealed class Node
     {
         setup = new ClusterSetup(options.Cluster, store.IsShared);
         setup.CheckPorts();
+        Restore.RefuseUnfinished(store);
         (Store, Options) = (store, options);
         Registry = new VariableRegistry(options.Rules, store);
+        Horizon = new RetentionHorizon(store, Registry, options.Retention);
         Tiles = new TileClient(region.Task, TileLayout.Of(store, options.Layout)) { Rules = RulesFingerprint.Of(options.Rules) };
         AnyTiles = new TileClient(region.Task, Tiles.Layout);
         Roster = new Roster(store, Tiles.Rules);
@@ -71,6 +74,8 @@ public sealed class Node
     public Task<string> Expelled => Roster.Expelled;
 
     internal Roster Roster { get; }
+
+    internal RetentionHorizon Horizon { get; }
 
     /// <summary>Reaches tiles whatever their nodes' scoring settings.</summary>
     internal TileClient AnyTiles { get; }
@@ -107,7 +112,7 @@ public sealed class Node
         services.AddAkka(ClusterSetup.SystemName, akka =>
         {
             setup.Configure(akka);
-            TileActor.Register(akka, new TileServices(Store, Options.Rules, tileOptions, HasPeers: Store.IsShared));
+            TileActor.Register(akka, new TileServices(Store, Options.Rules, tileOptions, HasPeers: Store.IsShared) { DropBefore = () => Horizon.DropBefore });
             akka.WithQueryActor(new QueryRunner(Tiles, Registry));
             akka.AddStartup((system, actors) =>
             {

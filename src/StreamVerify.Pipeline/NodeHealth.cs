@@ -72,6 +72,7 @@ public sealed partial class NodeHealth(Node node, KafkaService kafka, ILogger<No
             if (node.Roster.Admitted.IsCompleted)
             {
                 await node.Edge.SaveAsync().ConfigureAwait(false);
+                await node.Horizon.AdvanceAsync().ConfigureAwait(false);
             }
 
             return await node.Store.ProbeAsync().ConfigureAwait(false) ? null : node.Store.Fault;

@@ -92,6 +92,11 @@ public sealed class Intake(VariableRegistry registry, TileLayout layout) : IReco
     private Refusal? Prepare(in ValueBlock block, out bool hasLabels)
     {
         hasLabels = false;
+        if (block.Time < registry.OldestTime && TooOld(block) is { } tooOld)
+        {
+            return tooOld;
+        }
+
         var model = block.Model ?? "";
         if (series is null || series.Kind != block.Kind || series.Model != model || series.Variable != block.Variable)
         {
@@ -129,6 +134,22 @@ public sealed class Intake(VariableRegistry registry, TileLayout layout) : IReco
         ticks = ticks.Length < block.Values.Length ? new long[block.Values.Length] : ticks;
         hasLabels = !block.Labels.IsEmpty || variable!.IsCategorical;
         return (hasLabels ? TakeLabels(block) : null) ?? Round(block.Values, conversion, hasLabels);
+    }
+
+    private Refusal? TooOld(in ValueBlock block)
+    {
+        foreach (var lead in block.Kind == RecordKind.Climatology ? [] : block.Leads)
+        {
+            if (block.Time + lead < registry.OldestTime)
+            {
+                return new Refusal(
+                    "too_old",
+                    $"The valid time {Times.Format(block.Time + lead)} is before {Times.Format(registry.OldestTime)}, up to which retention has closed the scores. " +
+                    "Send only later times, and score older ones with streamverify score.");
+            }
+        }
+
+        return null;
     }
 
     private Refusal? UseSlots(in ValueBlock block, UnitConversion? conversion)

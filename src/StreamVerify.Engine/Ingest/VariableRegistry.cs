@@ -35,6 +35,9 @@ public sealed class VariableRegistry
 
     public Rulebook Rules { get; }
 
+    /// <summary>Epoch seconds. A record with an earlier valid time is refused, because retention has closed its day.</summary>
+    public long OldestTime { get; set; } = long.MinValue;
+
     /// <summary>Variables whose values lose their digits at their resolution.</summary>
     public IEnumerable<string> Warnings => variables.Values.Select(variable => variable.Warning).OfType<string>().Order(StringComparer.Ordinal);
 

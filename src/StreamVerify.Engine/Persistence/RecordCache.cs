@@ -8,6 +8,8 @@ internal enum RecordType
     DaySummaries,
     CellSummaries,
     TotalSummaries,
+    Archive,
+    ArchivedCells,
 }
 
 /// <summary>A part of a tile that is stored under one key, and held in memory while it is in use.</summary>

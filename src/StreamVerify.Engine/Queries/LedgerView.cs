@@ -28,6 +28,8 @@ public sealed record ValueCounts
     public long Corrections { get; init; }
 
     public long Superseded { get; init; }
+
+    public long TooOld { get; init; }
 }
 
 /// <param name="Model">Null for observations.</param>
@@ -88,6 +90,7 @@ public sealed record LedgerView(ValueCounts Forecasts, ValueCounts Observations,
         Duplicates = ledger.Duplicates,
         Corrections = ledger.Corrections,
         Superseded = ledger.Superseded,
+        TooOld = ledger.TooOld,
     };
 
     // A report waits unless some band has used it.

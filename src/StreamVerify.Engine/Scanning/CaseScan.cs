@@ -52,6 +52,7 @@ internal sealed class CaseScan
     /// <summary>Each slice of the day that has selected pairs, with their stations.</summary>
     public IEnumerable<(Slice Slice, ulong Stations)> Slices(int day)
     {
+        state.Archive.RequireForecasts(day);
         for (var block = 0; block < stationMasks.Length; block++)
         {
             if (stationMasks[block] == 0 || Source.PageOf(query.Model, day, block) is not { } page)
@@ -132,6 +133,7 @@ internal sealed class CaseScan
         {
             var sameHour = Source.Variable.Rules.Settings.Persistence == PersistenceRule.SameHour;
             var back = sameHour ? (slice.Lead + Days.Seconds - 1L) / Days.Seconds * Days.Seconds : slice.Lead;
+            state.Archive.RequireReports(Source.Variable, slice.Time - back);
             Source.Observe(slice.Time - back, block, stations, persisted);
         }
 

@@ -29,8 +29,8 @@ public sealed record DescribeRequest : TileRequest<TileDescription>
             Numbers = series.SlotCounts.GetValueOrDefault(Slice.ValueSlot) - series.Labels,
             Slots = [.. series.SlotCounts.Where(slot => slot.Value > 0).Select(slot => state.Slots[slot.Key])],
             Leads = [.. series.LeadCounts.Where(lead => lead.Value > 0).Select(lead => lead.Key)],
-            FirstDay = series.StoredDays.First ?? int.MaxValue,
-            LastDay = series.StoredDays.Last ?? int.MinValue,
+            FirstDay = state.Archive.Of(series)?.StoredDays.First ?? series.StoredDays.First ?? int.MaxValue,
+            LastDay = series.StoredDays.Last ?? state.Archive.Of(series)?.StoredDays.Last ?? int.MinValue,
             Newest = series.ActiveDays.Last is { } day ? Days.Start(day) + state.DaySummaries(series, day).BySecond.Keys.Max() : null,
             NewestIssue = series.NewestIssue,
         };

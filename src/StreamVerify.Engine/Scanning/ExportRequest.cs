@@ -38,6 +38,7 @@ public sealed record ExportRequest : TileRequest<ExportedBatch>
         foreach (var series in state.AllSeries.Skip(Position.Series).Where(series => Wants(series.Key)))
         {
             var (first, last) = series.Key.Kind == RecordKind.Climatology ? (int.MinValue, int.MaxValue) : (FirstDay, LastDay);
+            state.Archive.Require(series, first, last);
             foreach (var day in series.StoredDays.Between(series.Id == Position.Series ? Math.Max(first, Position.Day) : first, last))
             {
                 if (batch.Length >= BatchRouter.BatchBytes)

@@ -21,6 +21,7 @@ public sealed record UnusedReportsRequest : TileRequest<UnusedReports>
 
     private static ReportUse[] Find(TileState state, TileVariable variable, int firstDay)
     {
+        firstDay = Math.Max(firstDay, state.Archive.FirstDay + 1);
         if (variable.Observations?.ActiveDays.Last is not { } lastDay || lastDay < firstDay)
         {
             return [];

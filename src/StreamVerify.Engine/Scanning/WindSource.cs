@@ -19,7 +19,8 @@ internal sealed class WindSource(TileState state, SeriesQuery query) : CaseSourc
     private (int Day, int Block) place;
 
     public override List<int> DaysOf(string model, int first, int last) =>
-        [.. new[] { direction, east }.SelectMany(part => part.SeriesOf(model)?.StoredDays.Between(first, last) ?? []).Distinct().Order()];
+        [.. new[] { direction, east }.SelectMany(part => new[] { part.SeriesOf(model), State.Archive.Of(part.SeriesOf(model)) })
+            .SelectMany(series => series?.StoredDays.Between(first, last) ?? []).Distinct().Order()];
 
     public override Page? PageOf(string model, int day, int block)
     {

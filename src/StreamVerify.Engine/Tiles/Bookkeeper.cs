@@ -116,7 +116,15 @@ internal sealed class Bookkeeper(TileState state)
         }
     }
 
-    private Event[] EventsOf(Series series) =>
+    public void TallyPage(Series series, Page page)
+    {
+        foreach (var slice in page.Slices)
+        {
+            Tally(series, slice, slice.Known, 1);
+        }
+    }
+
+    public Event[] EventsOf(Series series) => state.Archive.EventsOf(series) ??
         [.. series.Variable.Rules.Events
             .Concat(series.SlotCounts.Keys.Select(slot => state.Slots[slot]).Where(slot => slot.Kind == SlotKind.Probability).Select(slot => slot.Event).Order())
             .Distinct().Take(Rulebook.MaxThresholds).Order()];
@@ -137,14 +145,12 @@ internal sealed class Bookkeeper(TileState state)
             series.SlotCounts[slot] = 0;
         }
 
+        state.Archive.Restore(series);
         foreach (var day in series.StoredDays.All())
         {
             for (var block = 0; block < series.Stations.Count; block++)
             {
-                foreach (var slice in state.PageFor(series, day, block).Slices)
-                {
-                    Tally(series, slice, slice.Known, 1);
-                }
+                TallyPage(series, state.PageFor(series, day, block));
             }
 
             state.Cache.Trim();
@@ -191,9 +197,15 @@ internal sealed class Bookkeeper(TileState state)
             }
         }
 
-        if (active != 0)
+        if (active != 0 && !series.IsArchived)
         {
             TallyActive(series, slice, active, sign);
+        }
+        else if (active != 0 && series.Key.Kind == RecordKind.Forecast)
+        {
+            var cells = state.Archive.Cells(series, slice.Page.Block);
+            state.Cache.Change(cells);
+            Add(series, slice, active, cells.For(slice.Lead), null);
         }
     }
 

@@ -2,7 +2,7 @@ using StreamVerify.Engine.Bytes;
 
 namespace StreamVerify.Engine.Tiles;
 
-/// <summary>What has become of a series' values. The first five counts describe the current values; the last three, what was sent.</summary>
+/// <summary>What has become of a series' values. The first five counts describe the current values; the rest, what was sent.</summary>
 public sealed class Ledger
 {
     /// <summary>Values that are not withdrawn.</summary>
@@ -28,6 +28,9 @@ public sealed class Ledger
     /// <summary>Arrivals that lost to a newer, different value.</summary>
     public long Superseded { get; set; }
 
+    /// <summary>Arrivals that were accepted, but reached the tile only after retention had closed their day.</summary>
+    public long TooOld { get; set; }
+
     public void Add(Ledger other)
     {
         Stored += other.Stored;
@@ -38,6 +41,7 @@ public sealed class Ledger
         Duplicates += other.Duplicates;
         Corrections += other.Corrections;
         Superseded += other.Superseded;
+        TooOld += other.TooOld;
     }
 
     internal void CountRepeat(bool same, bool older)
@@ -49,11 +53,12 @@ public sealed class Ledger
 
     internal void ClearCurrent() => Stored = Paired = Excluded = Implausible = Withdrawn = 0;
 
-    internal void Write(ByteWriter writer) => Array.ForEach([Stored, Paired, Excluded, Implausible, Withdrawn, Duplicates, Corrections, Superseded], writer.Signed);
+    internal void Write(ByteWriter writer) => Array.ForEach([Stored, Paired, Excluded, Implausible, Withdrawn, Duplicates, Corrections, Superseded, TooOld], writer.Signed);
 
     internal void Read(ref ByteReader reader)
     {
         (Stored, Paired, Excluded, Implausible) = (reader.Signed(), reader.Signed(), reader.Signed(), reader.Signed());
         (Withdrawn, Duplicates, Corrections, Superseded) = (reader.Signed(), reader.Signed(), reader.Signed(), reader.Signed());
+        TooOld = reader.Signed();
     }
 }

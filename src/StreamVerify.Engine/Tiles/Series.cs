@@ -15,6 +15,9 @@ internal sealed class Series(int id, SeriesKey key, TileVariable variable)
 
     public TileVariable Variable => variable;
 
+    /// <summary>This is a series' twin, which counts only the values that retention has dropped.</summary>
+    public bool IsArchived { get; init; }
+
     /// <summary>Days that have pages.</summary>
     public DaySet StoredDays { get; } = new();
 

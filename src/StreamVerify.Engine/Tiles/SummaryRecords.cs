@@ -88,7 +88,7 @@ internal sealed class LeadSummaries(SummaryPlan plan, int summaryBytes) : Summar
     }
 }
 
-/// <summary>A summary per lead and station of one block, over all time. Never evicted.</summary>
+/// <summary>A summary per lead and station of one block, over all time. Never evicted, unless they are the archive's.</summary>
 internal sealed class CellSummaries(SummaryPlan plan) : SummaryRecord(plan)
 {
     public Dictionary<int, Summary?[]> ByLead { get; } = [];
@@ -114,7 +114,9 @@ internal sealed class CellSummaries(SummaryPlan plan) : SummaryRecord(plan)
 
     public Summary?[] For(int lead) => ByLead.TryGetValue(lead, out var cells) ? cells : ByLead[lead] = new Summary?[Column.Width];
 
-    public override int Measure() => 0;
+    public bool IsArchived { get; init; }
+
+    public override int Measure() => IsArchived ? 64 + ByLead.Count * Column.Width * 260 : 0;
 
     protected override void Write(BinaryWriter writer)
     {

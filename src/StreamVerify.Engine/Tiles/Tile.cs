@@ -54,6 +54,8 @@ public sealed class Tile
 
     public bool CheckpointIsDue => journalBytes >= state.Options.JournalBytes || state.Cache.IsOverBudget || rebuilt;
 
+    public bool HasDroppedValues => !state.Archive.IsEmpty;
+
     /// <summary>Throws if a newer version wrote the batch. Call it before a batch enters the journal.</summary>
     public static void CheckFormat(ReadOnlySpan<byte> batch) => BatchReader.CheckFormat(batch);
 
@@ -94,6 +96,20 @@ public sealed class Tile
         {
             state.Cache.Scanning = false;
             state.Cache.Trim();
+        }
+    }
+
+    /// <summary>
+    /// Takes a step towards dropping the forecasts before a day (counted from 1970) and the observations that only they need, keeping
+    /// the summaries. From then on, values up to and including that day are counted as too old.
+    /// </summary>
+    public void DropValuesBefore(int day)
+    {
+        if (day > state.Archive.FirstDay)
+        {
+            books.Refresh();
+            state.Archive.DropBefore(day, books);
+            rebuilt = true;
         }
     }
 

@@ -2,6 +2,7 @@ using StreamVerify.Contracts;
 using StreamVerify.Engine.Bytes;
 using StreamVerify.Engine.Ingest;
 using StreamVerify.Engine.Persistence;
+using StreamVerify.Engine.Retention;
 using StreamVerify.Engine.Settings;
 using StreamVerify.Engine.Values;
 
@@ -30,6 +31,12 @@ internal sealed class TileState
             DecodeHead(head);
         }
 
+        Archive = new Archive(this);
+        if (source?.Read(CachedRecord.KeyOf(RecordType.Archive)) is { } archive)
+        {
+            Archive.Decode(archive);
+        }
+
         FitCache();
     }
 
@@ -38,6 +45,8 @@ internal sealed class TileState
     public TileOptions Options { get; }
 
     public RecordCache Cache { get; }
+
+    public Archive Archive { get; }
 
     public StationTable Stations { get; } = new();
 
@@ -156,6 +165,11 @@ internal sealed class TileState
         if (Stations.EncodeChanges() is { } stations)
         {
             records.Add(new StoredRecord(CachedRecord.KeyOf(RecordType.Stations), stations));
+        }
+
+        if (Archive.EncodeChanges() is { } archive)
+        {
+            records.Add(new StoredRecord(CachedRecord.KeyOf(RecordType.Archive), archive));
         }
 
         return records;

@@ -33,6 +33,13 @@ internal sealed class Upserter(TileState state, Bookkeeper books) : IBatchSink
             var day = Days.Of(time);
             if (page?.Day != day)
             {
+                if (day <= state.Archive.FirstDay && series.Key.Kind != RecordKind.Climatology)
+                {
+                    series.Ledger.TooOld += series.Key.Kind == RecordKind.Observation ? 1 : slots.Length - run.Values.Slice(at, slots.Length).Count(StationRun.NotSent);
+                    at += slots.Length;
+                    continue;
+                }
+
                 page = state.PageFor(series, day, block);
                 if (!page.Touched)
                 {

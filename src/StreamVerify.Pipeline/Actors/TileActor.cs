@@ -45,6 +45,11 @@ public sealed class TileActor : UntypedActor, IWithTimers
         try
         {
             Handle(message);
+            if (!stopping)
+            {
+                owner?.DropOldValues();
+            }
+
             Checkpoint(evenIfEarly: stopping || (message is Tick && !busy));
             busy = message is ApplyBatch || (busy && message is not Tick);
         }

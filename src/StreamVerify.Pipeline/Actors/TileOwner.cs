@@ -15,6 +15,9 @@ namespace StreamVerify.Pipeline.Actors;
 public sealed record TileServices(IStore Store, Rulebook Rules, TileOptions Options, bool HasPeers)
 {
     public string Fingerprint { get; } = RulesFingerprint.Of(Rules);
+
+    /// <summary>The day, counted from 1970, before which retention drops forecasts.</summary>
+    public Func<int> DropBefore { get; init; } = () => int.MinValue;
 }
 
 /// <summary>
@@ -90,6 +93,15 @@ internal sealed class TileOwner
         }
 
         return tile.Answer(request);
+    }
+
+    /// <summary>One step between checkpoints, so that years of values never wait in memory to be deleted.</summary>
+    public void DropOldValues()
+    {
+        if (!IsCheckpointing)
+        {
+            tile.DropValuesBefore(services.DropBefore());
+        }
     }
 
     /// <summary>Null if none is needed. Call <see cref="EndCheckpoint"/> when the task completes.</summary>

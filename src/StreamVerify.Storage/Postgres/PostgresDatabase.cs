@@ -43,13 +43,13 @@ internal sealed class PostgresDatabase : Database
 
     public override bool IsShared => true;
 
-    public static PostgresDatabase Open(NpgsqlConnectionStringBuilder settings, Schema schema)
+    public static PostgresDatabase Open(NpgsqlConnectionStringBuilder settings, Schema schema, bool mayChange = true)
     {
         PostgresDatabase? database = null;
         try
         {
             database = new PostgresDatabase(settings);
-            database.Migrate(schema);
+            database.Migrate(schema, mayChange);
             return database;
         }
         catch (Exception error)
@@ -153,7 +153,7 @@ internal sealed class PostgresDatabase : Database
         };
     }
 
-    private void Migrate(Schema schema)
+    private void Migrate(Schema schema, bool mayChange)
     {
         using var connection = source.OpenConnection();
         using var session = new Session(connection);
@@ -162,7 +162,15 @@ internal sealed class PostgresDatabase : Database
         // Nodes that start together take turns; all but the first find nothing left to do.
         session.Execute($"SET LOCAL lock_timeout = 0; SELECT pg_advisory_xact_lock({MigrationLock})");
         var exists = session.Number("SELECT COUNT(*) FROM pg_class WHERE relname = 'sv_store' AND pg_table_is_visible(oid)") > 0;
-        schema.Upgrade(session, exists ? schema.ReadVersion(session, Description) : 0, migration => migration.Postgres);
+        var version = exists ? schema.ReadVersion(session, Description) : 0;
+        if (!mayChange && version != schema.Version)
+        {
+            throw new StoreException(exists
+                ? $"{Description} has an older schema. Use the StreamVerify that serves it."
+                : $"{Description} does not exist: the database has no StreamVerify tables. Give the connection that the nodes use.");
+        }
+
+        schema.Upgrade(session, version, migration => migration.Postgres);
         session.Execute("COMMIT");
     }
 

@@ -12,12 +12,12 @@ internal sealed class SqliteFile
 {
     private readonly string folder;
 
-    public SqliteFile(string folder)
+    public SqliteFile(string folder, string name = "streamverify.db")
     {
         this.folder = string.IsNullOrWhiteSpace(folder)
             ? throw new StoreException("The data folder has no name. Give the path of a folder.")
             : Path.GetFullPath(folder);
-        DatabasePath = Path.Combine(this.folder, "streamverify.db");
+        DatabasePath = Path.Combine(this.folder, name);
     }
 
     public string DatabasePath { get; }
