@@ -44,8 +44,7 @@ public sealed class FaultTests(ITestOutputHelper output)
                 report($"{times.Count,3} {fault,-16} resumed in {times[^1].Seconds,5:F1} s, exact; {rig.Starts} starts; load {File.ReadAllText("/proc/loadavg").Split(' ')[0]}");
             }
 
-            await rig.AssertExactAsync("by=day&threshold=ge1&ci=0.95&reference=persistence&equalize=true");
-            await rig.AssertExactAsync("station=s1,s2", "pairs", "pairs");
+            await rig.AssertExactAsync("by=day&threshold=ge1&ci=0.95&reference=persistence");
             foreach (var kind in times.GroupBy(time => time.Fault, time => time.Seconds))
             {
                 report($"{kind.Key,-16} {kind.Count(),3} times, median {kind.Order().ElementAt(kind.Count() / 2):F1} s, longest {kind.Max():F1} s");

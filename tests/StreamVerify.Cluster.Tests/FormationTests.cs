@@ -74,6 +74,10 @@ public sealed class FormationTests(PostgresServer postgres) : IClassFixture<Post
         }
 
         Assert.Equal(2, first.Host.Node.Members.Count);
+        var insider = Member(3, database);
+        (insider.Cluster.Tls, insider.Cluster.Seeds) = (authority.Issue(), outsider.Cluster.Seeds);
+        await using var third = await LocalNode.StartAsync(insider);
+        Assert.Equal(await lone.ScoresAsync("by=lead"), await third.ScoresAsync("by=lead"));
         Assert.Empty(stranger.Host.Node.Members);
     }
 

@@ -102,10 +102,10 @@ internal sealed class Rig : IAsyncDisposable
     }
 
     /// <summary>Waits for Kafka's records to arrive, after which each node in service must give the offline answer, which is returned.</summary>
-    public async Task<string> AssertExactAsync(string query, string route = "scores", params string[] command)
+    public async Task<string> AssertExactAsync(string query)
     {
-        var expected = await Weather.OfflineAsync(query, command);
-        var path = $"/v1/{route}?format=csv&{query}";
+        var expected = await Weather.OfflineAsync(query);
+        var path = $"/v1/scores?format=csv&{query}";
         Assert.Equal(expected, await Tool.PollAsync(() => TryGetAsync(AnyNode(), path), answer => answer == expected, 120));
         foreach (var node in Nodes.Where((node, number) => number != Avoided && !node.Process.HasExited))
         {

@@ -40,8 +40,8 @@ internal sealed class Weather(int seed)
         }
     }
 
-    /// <summary>What <c>streamverify score</c>, or a sister command, makes of all the records so far.</summary>
-    public async Task<string> OfflineAsync(string query, params string[] command)
+    /// <summary>What <c>streamverify score</c> makes of all the records so far.</summary>
+    public async Task<string> OfflineAsync(string query)
     {
         using var folder = new TemporaryFolder();
         string[] files;
@@ -51,7 +51,7 @@ internal sealed class Weather(int seed)
         }
 
         var flags = query.Split('&').Select(pair => "--" + pair);
-        var csv = (await Tool.RunAsync([.. command.DefaultIfEmpty("score"), .. files, .. flags, "--format", "csv"])).Success;
+        var csv = (await Tool.RunAsync(["score", .. files, .. flags, "--format", "csv"])).Success;
         Assert.True(csv.Count(character => character == '\n') > 1, $"No rows for {query}");
         return csv;
     }

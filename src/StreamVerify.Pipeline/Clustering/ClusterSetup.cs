@@ -1,4 +1,3 @@
-using System.Net;
 using System.Net.Sockets;
 using Akka.Cluster;
 using Akka.Cluster.Hosting;
@@ -123,7 +122,8 @@ internal sealed class ClusterSetup
 
         if (settings.Discovery.Method is null)
         {
-            akka.WithClustering(new ClusterOptions { SeedNodes = [.. seeds.DefaultIfEmpty(own).Select(seed => $"akka.tcp://{SystemName}@{seed}")] });
+            var scheme = tls is null ? "akka.tcp" : "akka.ssl.tcp";
+            akka.WithClustering(new ClusterOptions { SeedNodes = [.. seeds.DefaultIfEmpty(own).Select(seed => $"{scheme}://{SystemName}@{seed}")] });
         }
         else
         {
@@ -135,8 +135,7 @@ internal sealed class ClusterSetup
     {
         try
         {
-            var ip = IPAddress.TryParse(place.Host, out var literal) ? literal : Dns.GetHostAddresses(place.Host).MinBy(found => found.AddressFamily)!;
-            using var listener = new TcpListener(ip, place.Port);
+            using var listener = new TcpListener(place.Resolve());
             listener.Start();
         }
         catch (SocketException problem)

@@ -3,7 +3,6 @@ using Akka.Discovery.KubernetesApi;
 using Akka.Hosting;
 using Akka.Management;
 using Akka.Management.Cluster.Bootstrap;
-using Akka.Management.Dsl;
 using StreamVerify.Engine.Settings;
 
 namespace StreamVerify.Pipeline.Clustering;
@@ -75,7 +74,7 @@ internal static class DiscoverySetup
 
         akka.AddHocon(Tuning, HoconAddMode.Prepend).AddStartup(async (system, _) =>
         {
-            await AkkaManagement.Get(system).Start().ConfigureAwait(false);
+            ManagementListener.Start(system, new NodeAddress(bindHost, settings.Port).Resolve());
             await ClusterBootstrap.Get(system).Start().ConfigureAwait(false);
         });
     }

@@ -53,6 +53,11 @@ public static class Backup
         }
 
         StoreException Damaged(Exception? cause) => new($"{path} is not a complete backup, or is damaged. Nothing was restored. Use another backup.", cause);
+        if (new FileInfo(path).Length == 0)
+        {
+            throw Damaged(null);
+        }
+
         var file = new SqliteFile(Path.GetDirectoryName(Path.GetFullPath(path))!, Path.GetFileName(path));
         var snapshot = new StoreSnapshot(() => file.BeginSnapshot(Schema.Current), error => error is SqliteException or InvalidCastException ? Damaged(error) : null);
         try
