@@ -1,5 +1,4 @@
 using System.Net;
-using System.Net.ServerSentEvents;
 using System.Text.Json.Nodes;
 
 namespace StreamVerify.Monitoring.Tests;
@@ -13,35 +12,35 @@ public sealed class ApiTests
         using var folder = new TemporaryFolder();
         await using var server = await ServerProcess.StartAsync("serve", "--data", folder.Path, "--config", folder.Write("c.yaml", "monitoring: {hold: 0s}"));
         await server.SendAsync("/v1/forecasts", $"[{Calls.Run("a")},{Calls.Run("b")}]");
-        await using var scores = await OpenAsync(server, "by=none&score=me");
-        await using var revisions = await OpenAsync(server, "scores=false");
-        Assert.Empty((await NextAsync(scores, "scores"))["rows"].AsArray());
-        var revision = (long)(await NextAsync(revisions, "revision"))["revision"];
+        await using var scores = await server.StreamAsync("by=none&score=me");
+        await using var revisions = await server.StreamAsync("scores=false");
+        Assert.Empty((await scores.NextAsync("scores"))["rows"].AsArray());
+        var revision = (long)(await revisions.NextAsync("revision"))["revision"];
 
         // The errors are 1 − 4 and 1 − 2.
         await server.SendAsync("/v1/observations", $"[{Calls.Report("a", 6, 4)},{Calls.Report("b", 6, 2)}]");
-        await NextAsync(scores, "scores", data => MeanError(data) == -2);
-        await NextAsync(revisions, "revision", data => (long)data["revision"] > revision);
+        await scores.NextAsync("scores", data => MeanError(data) == -2);
+        await revisions.NextAsync("revision", data => (long)data["revision"] > revision);
 
         var exclusion = await server.SendAsync("/v1/exclusions", """{"station":"a","from":"2003-01-01","reason":"<b>fallen</b>"}""");
-        await NextAsync(scores, "scores", data => MeanError(data) == -1);
+        await scores.NextAsync("scores", data => MeanError(data) == -1);
         Assert.Equal(["excluded", "usable"], (await server.RowsAsync("/v1/observations")).Select(row => (string)row["state"]));
         (await server.Http.DeleteAsync($"/v1/exclusions/{exclusion["id"]}")).EnsureSuccessStatusCode();
-        await NextAsync(scores, "scores", data => MeanError(data) == -2);
+        await scores.NextAsync("scores", data => MeanError(data) == -2);
         Assert.Equal("<b>fallen</b> false", Assert.Single((await server.RowsAsync("/v1/exclusions")).Select(row => $"{row["reason"]} {row["active"]}")));
 
         await server.SendAsync("/v1/observations", Calls.Report("b", 12, 275.2));
-        var alert = (await NextAsync(scores, "alerts", data => data["rows"].AsArray().Count == 1))["rows"][0];
+        var alert = (await scores.NextAsync("alerts", data => data["rows"].AsArray().Count == 1))["rows"][0];
         Schemas.Check("alerts", alert.ToJsonString());
         Assert.Contains("275.2 is probably in K, and so means 2.05 degC", (string)alert["summary"]);
         Assert.Equal(["range", "unit"], (await server.RowsAsync("/v1/flags?station=b")).Select(row => (string)row["check"]));
         var silence = await server.SendAsync("/v1/silences", $$"""{"alert":"{{alert["id"]}}","duration":"2h","reason":"known"}""");
-        await NextAsync(scores, "alerts", data => (bool)data["rows"][0]["silenced"]);
+        await scores.NextAsync("alerts", data => (bool)data["rows"][0]["silenced"]);
         (await server.Http.DeleteAsync($"/v1/silences/{silence["id"]}")).EnsureSuccessStatusCode();
-        await NextAsync(scores, "alerts", data => !(bool)data["rows"][0]["silenced"]);
+        await scores.NextAsync("alerts", data => !(bool)data["rows"][0]["silenced"]);
 
         await RefusesBadRequestsAsync(server);
-        await NextAsync(revisions, "heartbeat");
+        await revisions.NextAsync("heartbeat");
         Assert.Equal(0, await server.EndAsync(Signal.Terminate));
 
         // A stream that was cut off rather than ended would throw here.
@@ -77,21 +76,4 @@ public sealed class ApiTests
     }
 
     private static double? MeanError(JsonNode data) => (double?)data["rows"].AsArray().FirstOrDefault()?["value"];
-
-    private static async Task<IAsyncEnumerator<SseItem<string>>> OpenAsync(ServerProcess server, string query) =>
-        SseParser.Create(await server.Http.GetStreamAsync($"/v1/stream?{query}")).EnumerateAsync().GetAsyncEnumerator();
-
-    private static async Task<JsonNode> NextAsync(IAsyncEnumerator<SseItem<string>> events, string type, Func<JsonNode, bool>? passes = null)
-    {
-        // Heartbeats keep the wait moving.
-        for (var seen = 0; seen < 30 && await events.MoveNextAsync(); seen++)
-        {
-            if (events.Current.EventType == type && JsonNode.Parse(events.Current.Data) is var data && (passes?.Invoke(data) ?? true))
-            {
-                return data;
-            }
-        }
-
-        throw new TimeoutException($"The expected '{type}' event did not come.");
-    }
 }

@@ -1,3 +1,4 @@
+using System.Net.ServerSentEvents;
 using System.Text.Json.Nodes;
 
 namespace StreamVerify.Monitoring.Tests;
@@ -23,4 +24,21 @@ internal static class Calls
 
     public static Task<JsonArray> WaitForRowsAsync(this ServerProcess server, string path, int count) =>
         Tool.PollAsync(() => server.RowsAsync(path), rows => rows.Count == count);
+
+    public static async Task<IAsyncEnumerator<SseItem<string>>> StreamAsync(this ServerProcess server, string query) =>
+        SseParser.Create(await server.Http.GetStreamAsync($"/v1/stream?{query}")).EnumerateAsync().GetAsyncEnumerator();
+
+    public static async Task<JsonNode> NextAsync(this IAsyncEnumerator<SseItem<string>> events, string type, Func<JsonNode, bool>? passes = null)
+    {
+        // Heartbeats keep the wait moving.
+        for (var seen = 0; seen < 30 && await events.MoveNextAsync(); seen++)
+        {
+            if (events.Current.EventType == type && JsonNode.Parse(events.Current.Data) is var data && (passes?.Invoke(data) ?? true))
+            {
+                return data;
+            }
+        }
+
+        throw new TimeoutException($"The expected '{type}' event did not come.");
+    }
 }

@@ -98,6 +98,16 @@ public sealed class DeliveryTests
         var posts = await receiver.WaitAsync("/hook", body => (string)body["state"] == "resolved");
         Assert.Equal([$"{id} firing", $"{id} resolved"], posts.Where(post => (string)post.Body["station"] == "a").Select(post => $"{post.Body["id"]} {post.Body["state"]}"));
         Assert.Equal(id, (string)Assert.Single(await other.RowsAsync("/v1/alerts?state=resolved"))["id"]);
+
+        // A stream says when the store is away, and the monitor takes up its state again afterwards.
+        await using var stream = await other.StreamAsync("scores=false");
+        await stream.NextAsync("revision");
+        postgres.Stop();
+        await stream.NextAsync("problem");
+        postgres.Start();
+        await stream.NextAsync("revision");
+        await other.SendAsync("/v1/observations", Calls.Report("b", 6, 9));
+        await stream.NextAsync("alerts", data => data["rows"].AsArray().Count == 0);
     }
 
     private static string FreeAddress()

@@ -17,14 +17,17 @@ public sealed class DriftSimulationTests(ITestOutputHelper output)
     [Fact]
     public void False_alerts_are_rare_and_a_shift_of_two_deviations_is_found_within_three_days()
     {
-        var (falseRate, medianDays) = Measure("standard", new Errors(Shared: 0.5, Slow: 0, Correlation: 0.4, HasPositions: true));
+        (double FalseRate, double MedianDays)[] results =
+        [
+            Measure("standard", new Errors(Shared: 0.5, Slow: 0, Correlation: 0.4, HasPositions: true)),
+            Measure("independent", new Errors(0, 0, 0, true)),
+        ];
 
-        Assert.InRange(falseRate, 0, 1);
-        Assert.InRange(medianDays, 0, 3);
+        Assert.All(results, result => Assert.InRange(result.FalseRate, 0, 1));
+        Assert.All(results, result => Assert.InRange(result.MedianDays, 0, 3));
         if (IsLong)
         {
             Measure("no positions", new Errors(0.5, 0, 0.4, HasPositions: false));
-            Measure("independent", new Errors(0, 0, 0, true));
             Measure("nothing shared", new Errors(0, 0, 0.4, true));
             Measure("slow local swings", new Errors(0.5, 0.15, 0.4, true));
         }
@@ -75,7 +78,7 @@ public sealed class DriftSimulationTests(ITestOutputHelper output)
             (this.errors, random) = (errors, new Random(seed));
             var stations = names.Select((name, s) => errors.HasPositions ? new StationRecord(name) { Lat = s / Side * 0.45, Lon = s % Side * 0.45 } : new(name));
             network = new Network(new StationList([.. stations], []), new QualitySettings().NeighbourKilometres);
-            usual = [.. names.Select(_ => Normal()).Select(bias => Enumerable.Range(0, 4).Select(_ => bias + 0.5 * Normal()).ToArray())];
+            usual = [.. names.Select(_ => random.Normal()).Select(bias => Enumerable.Range(0, 4).Select(_ => bias + 0.5 * random.Normal()).ToArray())];
             waves = [.. Enumerable.Range(0, amplitudes.Length / 2).SelectMany(_ =>
             {
                 var (angle, length) = (Math.Tau * random.NextDouble(), 600 + 1400 * random.NextDouble());
@@ -135,10 +138,8 @@ public sealed class DriftSimulationTests(ITestOutputHelper output)
         {
             for (var i = 0; i < values.Length; i++)
             {
-                values[i] = correlation * values[i] + Math.Sqrt(1 - correlation * correlation) * Normal();
+                values[i] = correlation * values[i] + Math.Sqrt(1 - correlation * correlation) * random.Normal();
             }
         }
-
-        private double Normal() => random.Normal();
     }
 }

@@ -18,7 +18,7 @@ internal sealed record ShiftTest
     // The log of a likelihood ratio, set by simulation. The cap on a step makes an alarm take at least four values.
     private const double Alarm = 10.5;
     private const double LargestStep = 3.4;
-    private const double DesignShift = 2.7;
+    private const double DesignShift = 2;
     private const double Clip = 4;
     private const double Smoothing = 0.125;
     private const int LearningDays = 20;
@@ -74,9 +74,8 @@ internal sealed record ShiftTest
     /// <param name="time">Later than the last, and at most one for each quarter of a day.</param>
     /// <param name="error">The value.</param>
     /// <param name="smallestSd">Keeps a very steady series from raising an alarm over a shift that nobody would mind.</param>
-    /// <param name="unrest">At least 1: how much noisier than usual such series are at this time.</param>
-    /// <param name="excuse">A departure seen nearby. It can explain this one away, but never adds to it.</param>
-    public void Add(long time, double error, double smallestSd, double unrest = 1, double excuse = 0)
+    /// <param name="around">What is known from other series; null for nothing.</param>
+    public void Add(long time, double error, double smallestSd, Surroundings? around = null)
     {
         var phase = PhaseOf(time);
         var (residual, sd) = (Counts[phase] == 0 ? 0 : error - Means[phase], Sd(smallestSd));
@@ -91,7 +90,7 @@ internal sealed record ShiftTest
 
         if (Counts[phase] >= LearningDays)
         {
-            Test(time, residual, (residual - Math.Clamp(excuse, Math.Min(residual, 0), Math.Max(residual, 0))) / unrest, sd);
+            Test(time, residual, sd, around ?? new(Unrest: 1, Excuse: 0, WholeSd: sd));
         }
 
         // A shift that is building up must not be learnt as normal.
@@ -113,14 +112,16 @@ internal sealed record ShiftTest
         return Math.Max(sd * sd, estimate * (1 + 10.0 / Learnt));
     }
 
-    private void Test(long time, double residual, double calmed, double sd)
+    private void Test(long time, double residual, double sd, Surroundings around)
     {
         // The yardstick stays as it was when the evidence began to mount, or a shift would widen it and hide itself.
         if (Math.Max(Up.Evidence, Down.Evidence) == 0)
         {
-            (Sought, Weight) = (DesignShift * sd, DesignShift * sd / LongRunVariance(sd));
+            Sought = DesignShift * Math.Clamp(around.WholeSd, 0.9 * sd, 1.5 * sd);
+            Weight = Sought / LongRunVariance(sd);
         }
 
+        var calmed = (residual - Math.Clamp(around.Excuse, Math.Min(residual, 0), Math.Max(residual, 0))) / around.Unrest;
         Up = Up.After(time, Math.Min(Weight * (calmed - Sought / 2), LargestStep), residual);
         Down = Down.After(time, Math.Min(Weight * (-calmed - Sought / 2), LargestStep), residual);
         if (Math.Max(Up.Evidence, Down.Evidence) >= Alarm)
@@ -136,7 +137,7 @@ internal sealed record ShiftTest
         Shift += 0.2 * (residual - Shift);
 
         // Up now gathers the evidence that the series is back where it was.
-        var score = Math.Clamp(DesignShift * (DesignShift / 3 - Sign * residual / sd), -LargestStep, LargestStep / 2);
+        var score = Math.Clamp(DesignShift * (DesignShift / 2.5 - Sign * residual / sd), -LargestStep, LargestStep / 2);
         Up = Up.After(time, score, residual);
         if (Up.Evidence >= Alarm)
         {
@@ -162,6 +163,11 @@ internal sealed record ShiftTest
         Counts[phase] = Math.Min(Counts[phase] + 1, MeanMemory);
         Means[phase] += residual / Counts[phase];
     }
+
+    /// <param name="Unrest">At least 1: how much noisier than usual such series are at this time.</param>
+    /// <param name="Excuse">A departure seen nearby. It can explain this one away, but never adds to it.</param>
+    /// <param name="WholeSd">The scatter of the errors before what they share was taken out. The test looks for a shift of twice this.</param>
+    internal readonly record struct Surroundings(double Unrest, double Excuse, double WholeSd);
 
     /// <summary>The evidence gathered since it last stood at zero, and the residuals behind it.</summary>
     internal readonly record struct Climb(double Evidence, long Since, double Sum, int Steps)

@@ -24,7 +24,7 @@ internal sealed class StationBiases
     {
         Model = Model,
         Settled = Settled,
-        Stations = Stations.ToDictionary(station => station.Key, station => new Watched(station.Value.Test.Copy(), [.. station.Value.Usual], [.. station.Value.Counts])),
+        Stations = Stations.ToDictionary(station => station.Key, station => station.Value.Copy()),
     };
 
     /// <summary>Takes in the sheet's reports from <see cref="Settled"/> up to a time, as means over quarters of a day.</summary>
@@ -104,7 +104,7 @@ internal sealed class StationBiases
         {
             if (!double.IsNaN(residuals[s]))
             {
-                watched[s].Test.Add(Settled, residuals[s], smallestSd, unrest, excuses[s]);
+                watched[s].Test.Add(Settled, residuals[s], smallestSd, new(unrest, excuses[s], Math.Sqrt(watched[s].Variance)));
             }
         }
     }
@@ -112,6 +112,11 @@ internal sealed class StationBiases
     /// <summary>A station's test, and its usual departure in each quarter of the day.</summary>
     internal sealed record Watched(ShiftTest Test, double[] Usual, int[] Counts)
     {
+        /// <summary>Of the departures from the usual.</summary>
+        public double Variance { get; set; }
+
+        public Watched Copy() => this with { Test = Test.Copy(), Usual = [.. Usual], Counts = [.. Counts] };
+
         /// <summary>What the station tells its neighbours; NaN if it has no report or has shifted itself.</summary>
         public double Anomaly(int phase, double error)
         {
@@ -123,7 +128,9 @@ internal sealed class StationBiases
             var anomaly = error - Usual[phase];
             Counts[phase] = Math.Min(Counts[phase] + 1, UsualMemory);
             Usual[phase] += anomaly / Counts[phase];
-            return Counts[phase] == 1 ? 0 : anomaly;
+            anomaly = Counts[phase] == 1 ? 0 : anomaly;
+            Variance += (anomaly * anomaly - Variance) / Counts.Sum();
+            return anomaly;
         }
     }
 }
