@@ -24,7 +24,8 @@ public sealed class AlertTests
         var (fired, resolved) = (bench.Notices[0], bench.Notices[1]);
         Assert.Equal(fired.Id, resolved.Id);
         Assert.InRange(fired.Since, new DateTime(2003, 1, 31), new DateTime(2003, 2, 2));
-        Assert.Matches(@"^t2m at s07 has read [23](\.\d+)? degC higher than usual against [ab] and other stations since 2003-0.* UTC\.$", fired.Summary);
+        Assert.Matches(@"^t2m at s07 has read [23](\.\d+)? degC higher than usual against [ab] and other stations since 2003-0.* UTC\.$",
+            fired.Summary);
         Assert.Equal("/?view=station&station=s07&variable=t2m", fired.Link);
     }
 
@@ -86,7 +87,8 @@ public sealed class AlertTests
     [InlineData(1, 1)]
     public async Task Only_a_model_that_is_really_worse_than_its_reference_is_called_so(double bias, int alerts)
     {
-        var bench = new Bench("monitoring: {default_rules: false, rules: [{name: ab, kind: worse, reference: b}, {name: ba, kind: worse, reference: a}]}")
+        var bench = new Bench(
+            "monitoring: {default_rules: false, rules: [{name: ab, kind: worse, reference: b}, {name: ba, kind: worse, reference: a}]}")
         {
             RunError = (model, _) => model == "a" ? bias : 0,
         };
@@ -109,7 +111,8 @@ public sealed class AlertTests
         await bench.LiveAsync(4);
         Assert.Empty(bench.Notices);
         await bench.LiveAsync(1);
-        Assert.Equal("b has sent no run of t2m since that of 2003-01-06 00:00 UTC, and the next is 18 h overdue.", Assert.Single(bench.Notices).Summary);
+        Assert.Equal("b has sent no run of t2m since that of 2003-01-06 00:00 UTC, and the next is 18 h overdue.",
+            Assert.Single(bench.Notices).Summary);
         Assert.Equal([("ok", 0.0), ("ok", 6), ("late", 30)], bench.Monitor.Feeds.Rows.Select(feed => (feed.State, feed.BehindHours)));
         await bench.LiveAsync(1);
         Assert.StartsWith("b lacks its run of 2003-01-06 12:00 UTC", Assert.Single(bench.Monitor.Firing).Summary);
@@ -203,13 +206,15 @@ public sealed class AlertTests
         bench.Silences.Clear();
         bench.Send(intake => intake.Add(new Exclusion("x", "s05", null, 0, long.MaxValue / 2, "broken", Active: true)));
         await bench.SettleAsync();
-        Assert.Equal(["firing s05", "firing s04", "resolved s05"], bench.Monitor.Waiting(Bench.People).Select(alert => $"{alert.State} {alert.Station}"));
+        Assert.Equal(["firing s05", "firing s04", "resolved s05"], bench.Monitor.Waiting(Bench.People)
+            .Select(alert => $"{alert.State} {alert.Station}"));
     }
 
     [Fact]
     public async Task A_rule_that_can_never_fire_is_reported()
     {
-        var bench = await LearntAsync(8, "monitoring: {rules: [{name: x, kind: score, score: crps, variable: t2, above: 1}, {name: y, kind: worse, reference: c}]}");
+        var bench = await LearntAsync(
+            8, "monitoring: {rules: [{name: x, kind: score, score: crps, variable: t2, above: 1}, {name: y, kind: worse, reference: c}]}");
 
         Assert.Contains(bench.Monitor.Problems, problem => problem.StartsWith("The rule 'x' applies to no forecast", StringComparison.Ordinal));
         Assert.Contains(bench.Monitor.Problems, problem => problem.Contains("'c' is not persistence, climatology or a known model"));
@@ -238,7 +243,8 @@ public sealed class AlertTests
     public void The_manuals_settings_are_accepted()
     {
         var examples = new[] { "monitoring.md", "downstream.md" }.Select(page => File.ReadAllText(Path.Combine(Shared.Root, "docs", page)))
-            .SelectMany(text => text.Split("```yaml\n").Skip(1)).Select(rest => Bench.Load(rest[..rest.IndexOf("```", StringComparison.Ordinal)])).ToList();
+            .SelectMany(text => text.Split("```yaml\n").Skip(1))
+            .Select(rest => Bench.Load(rest[..rest.IndexOf("```", StringComparison.Ordinal)])).ToList();
 
         examples.ForEach(settings => settings.Monitoring.Validate());
         Assert.Contains(examples, settings => settings.Downstream.Queries().Count > 1);

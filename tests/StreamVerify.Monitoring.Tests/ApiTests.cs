@@ -10,7 +10,8 @@ public sealed class ApiTests
     public async Task Streams_exclusions_and_silences_work_as_the_manual_says()
     {
         using var folder = new TemporaryFolder();
-        await using var server = await ServerProcess.StartAsync("serve", "--data", folder.Path, "--config", folder.Write("c.yaml", "monitoring: {hold: 0s}"));
+        await using var server = await ServerProcess.StartAsync(
+            "serve", "--data", folder.Path, "--config", folder.Write("c.yaml", "monitoring: {hold: 0s}"));
         await server.SendAsync("/v1/forecasts", $"[{Calls.Run("a")},{Calls.Run("b")}]");
         await using var scores = await server.StreamAsync("by=none&score=me");
         await using var revisions = await server.StreamAsync("scores=false");
@@ -27,7 +28,8 @@ public sealed class ApiTests
         Assert.Equal(["excluded", "usable"], (await server.RowsAsync("/v1/observations")).Select(row => (string)row["state"]));
         (await server.Http.DeleteAsync($"/v1/exclusions/{exclusion["id"]}")).EnsureSuccessStatusCode();
         await scores.NextAsync("scores", data => MeanError(data) == -2);
-        Assert.Equal("<b>fallen</b> false", Assert.Single((await server.RowsAsync("/v1/exclusions")).Select(row => $"{row["reason"]} {row["active"]}")));
+        Assert.Equal("<b>fallen</b> false",
+            Assert.Single((await server.RowsAsync("/v1/exclusions")).Select(row => $"{row["reason"]} {row["active"]}")));
 
         await server.SendAsync("/v1/observations", Calls.Report("b", 12, 275.2));
         var alert = (await scores.NextAsync("alerts", data => data["rows"].AsArray().Count == 1))["rows"][0];

@@ -13,7 +13,8 @@ namespace StreamVerify.Monitoring.Tests;
 
 internal static class Randomness
 {
-    public static double Normal(this Random random) => Math.Sqrt(-2 * Math.Log(1 - random.NextDouble())) * Math.Cos(Math.Tau * random.NextDouble());
+    public static double Normal(this Random random) =>
+        Math.Sqrt(-2 * Math.Log(1 - random.NextDouble())) * Math.Cos(Math.Tau * random.NextDouble());
 }
 
 internal sealed class Records : IRecordSource
@@ -97,7 +98,8 @@ internal sealed class Bench
     public void Restart()
     {
         var monitoring = Settings.Monitoring;
-        var plan = new MonitorPlan(AlertRule.InForce(monitoring.Rules, monitoring.DefaultRules), monitoring.Quality, monitoring.Hold, [Topic, People], monitoring.PublicUrl);
+        var plan = new MonitorPlan(AlertRule.InForce(monitoring.Rules, monitoring.DefaultRules), monitoring.Quality, monitoring.Hold,
+            [Topic, People], monitoring.PublicUrl);
         Monitor = new AlertMonitor(Tiles, Registry, plan, stored, (changes, _) =>
         {
             Send(intake => changes.ToList().ForEach(intake.Add));
@@ -114,14 +116,16 @@ internal sealed class Bench
     }
 
     public void Report(int station, int step, double? value, string variable = "t2m", string unit = "degC") => Send(intake =>
-        Assert.Null(intake.Add(new ObservationRecord(Name(station), variable, DateTimeOffset.FromUnixTimeSeconds(TimeOf(step)), value) { Unit = unit }.ToBlock())));
+        Assert.Null(intake.Add(new ObservationRecord(
+            Name(station), variable, DateTimeOffset.FromUnixTimeSeconds(TimeOf(step)), value) { Unit = unit }.ToBlock())));
 
     /// <summary>Sends more steps at once, as a back-fill does.</summary>
     public void Pour(int steps) => Send(intake =>
     {
         for (var end = Step + steps; Step < end; Step++)
         {
-            var reports = Enumerable.Range(0, Stations).Select(s => (Name: Name(s), Value: Sensor(s, Step, Truth(s, Step)))).Where(r => !double.IsNaN(r.Value)).ToList();
+            var reports = Enumerable.Range(0, Stations).Select(s => (Name: Name(s), Value: Sensor(s, Step, Truth(s, Step))))
+                .Where(r => !double.IsNaN(r.Value)).ToList();
             if (reports.Count > 0)
             {
                 Assert.Null(intake.Add(Block(null, [.. reports.Select(r => r.Name)], [0], [.. reports.Select(r => r.Value)])));
@@ -129,8 +133,10 @@ internal sealed class Bench
 
             foreach (var model in new[] { "a", "b" }.Where(model => Step % 2 == 0 && !double.IsNaN(RunError(model, Step))))
             {
-                var values = Enumerable.Range(0, Stations).SelectMany(s => Enumerable.Range(1, 4).Select(lead => Truth(s, Step + lead) + random.Normal() + RunError(model, Step)));
-                Assert.Null(intake.Add(Block(model, [.. Enumerable.Range(0, Stations).Select(Name)], [.. Enumerable.Range(1, 4).Select(l => l * StepSeconds)], [.. values])));
+                var values = Enumerable.Range(0, Stations).SelectMany(s => Enumerable.Range(1, 4)
+                    .Select(lead => Truth(s, Step + lead) + random.Normal() + RunError(model, Step)));
+                Assert.Null(intake.Add(Block(model, [.. Enumerable.Range(0, Stations).Select(Name)],
+                    [.. Enumerable.Range(1, 4).Select(l => l * StepSeconds)], [.. values])));
             }
         }
     });

@@ -53,17 +53,21 @@ public sealed class DeliveryTests
         await second.SendAsync("/v1/observations", Calls.Report("b", 12, -2));
 
         var generic = await receiver.WaitAsync("/hook/hunter2", body => (string)body["state"] == "resolved");
-        Assert.Equal([$"Bearer hunter3 {id} firing", $"Bearer hunter3 {id} resolved"], generic.Select(post => $"{post.Authorization} {post.Body["id"]} {post.Body["state"]}"));
+        Assert.Equal([$"Bearer hunter3 {id} firing", $"Bearer hunter3 {id} resolved"],
+            generic.Select(post => $"{post.Authorization} {post.Body["id"]} {post.Body["state"]}"));
         var paged = (await receiver.WaitAsync("/api/v2/alerts", body => body[0]["endsAt"] is not null)).ConvertAll(post => post.Body[0]);
         Assert.Null(paged[0]["endsAt"]);
         Assert.True(JsonNode.DeepEquals(paged[0]["labels"], paged[^1]["labels"]));
-        Assert.Equal("flags b https://verify.example.org/?view=station&station=b&variable=t2m", $"{paged[0]["labels"]["alertname"]} {paged[0]["labels"]["station"]} {paged[0]["generatorURL"]}");
+        Assert.Equal("flags b https://verify.example.org/?view=station&station=b&variable=t2m",
+            $"{paged[0]["labels"]["alertname"]} {paged[0]["labels"]["station"]} {paged[0]["generatorURL"]}");
 
         // The kill may fall between the broker's acknowledgement and its saving, and then a notice comes twice.
         var alerts = ReadUntil(broker, topics["alerts"], message => message.Value.Contains("\"resolved\""));
         alerts.ForEach(message => Schemas.Check("alerts", message.Value));
-        Assert.Equal([$"{id} firing", $"{id} resolved"], alerts.DistinctBy(m => m.Value).Select(m => $"{m.Key} {JsonNode.Parse(m.Value)["state"]}"));
-        var scores = ReadUntil(broker, topics["scores"], m => m.Key == "by_lead/m/t2m/lead=12" && (int)JsonNode.Parse(m.Value)["scores"][0]["n"] == 2);
+        Assert.Equal([$"{id} firing", $"{id} resolved"], alerts.DistinctBy(m => m.Value)
+            .Select(m => $"{m.Key} {JsonNode.Parse(m.Value)["state"]}"));
+        var scores = ReadUntil(broker, topics["scores"], m => m.Key == "by_lead/m/t2m/lead=12"
+            && (int)JsonNode.Parse(m.Value)["scores"][0]["n"] == 2);
         scores.ForEach(message => Schemas.Check("scores", message.Value));
 
         // The errors are −3, 0 and 4, so the rmse is √(25 / 3).
@@ -96,7 +100,8 @@ public sealed class DeliveryTests
         await other.SendAsync("/v1/observations", Calls.Report("a", 6, 9));
 
         var posts = await receiver.WaitAsync("/hook", body => (string)body["state"] == "resolved");
-        Assert.Equal([$"{id} firing", $"{id} resolved"], posts.Where(post => (string)post.Body["station"] == "a").Select(post => $"{post.Body["id"]} {post.Body["state"]}"));
+        Assert.Equal([$"{id} firing", $"{id} resolved"], posts.Where(post => (string)post.Body["station"] == "a")
+            .Select(post => $"{post.Body["id"]} {post.Body["state"]}"));
         Assert.Equal(id, (string)Assert.Single(await other.RowsAsync("/v1/alerts?state=resolved"))["id"]);
 
         // A stream says when the store is away, and the monitor takes up its state again afterwards.
@@ -119,12 +124,14 @@ public sealed class DeliveryTests
 
     private static List<Message<string, string>> ReadUntil(TestBroker broker, string topic, Func<Message<string, string>, bool> isLast)
     {
-        using var consumer = new ConsumerBuilder<string, string>(new ConsumerConfig { BootstrapServers = broker.Brokers, GroupId = "test", EnableAutoCommit = false }).Build();
+        using var consumer = new ConsumerBuilder<string, string>(new ConsumerConfig { BootstrapServers = broker.Brokers, GroupId = "test",
+            EnableAutoCommit = false }).Build();
         consumer.Assign(new TopicPartitionOffset(topic, 0, Offset.Beginning));
         var messages = new List<Message<string, string>>();
         while (messages.Count == 0 || !isLast(messages[^1]))
         {
-            messages.Add(consumer.Consume(TimeSpan.FromSeconds(90))?.Message ?? throw new TimeoutException($"{topic} has only {messages.Count} messages."));
+            messages.Add(consumer.Consume(TimeSpan.FromSeconds(90))?.Message ?? throw new TimeoutException(
+                $"{topic} has only {messages.Count} messages."));
         }
 
         return messages;

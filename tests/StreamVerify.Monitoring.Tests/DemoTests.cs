@@ -18,7 +18,8 @@ public sealed class DemoTests(ITestOutputHelper output)
         var clock = Stopwatch.StartNew();
         await using var demo = await ServerProcess.StartAsync("demo");
         var alerts = await Tool.PollAsync(
-            async () => (await demo.RowsAsync("/v1/alerts?state=all")).Select(alert => $"{alert["kind"]} {alert["station"] ?? alert["model"]}").ToList(),
+            async () => (await demo.RowsAsync("/v1/alerts?state=all"))
+                .Select(alert => $"{alert["kind"]} {alert["station"] ?? alert["model"]}").ToList(),
             found => planted.All(found.Contains),
             seconds: 240);
         output.WriteLine($"After {clock.Elapsed.TotalSeconds:F0} s: {string.Join(", ", alerts)}");

@@ -76,13 +76,16 @@ public sealed class DriftSimulationTests(ITestOutputHelper output)
         public World(Errors errors, int seed)
         {
             (this.errors, random) = (errors, new Random(seed));
-            var stations = names.Select((name, s) => errors.HasPositions ? new StationRecord(name) { Lat = s / Side * 0.45, Lon = s % Side * 0.45 } : new(name));
+            var stations = names.Select((name, s) => errors.HasPositions
+                ? new StationRecord(name) { Lat = s / Side * 0.45, Lon = s % Side * 0.45 } : new(name));
             network = new Network(new StationList([.. stations], []), new QualitySettings().NeighbourKilometres);
-            usual = [.. names.Select(_ => random.Normal()).Select(bias => Enumerable.Range(0, 4).Select(_ => bias + 0.5 * random.Normal()).ToArray())];
+            usual = [.. names.Select(_ => random.Normal())
+                .Select(bias => Enumerable.Range(0, 4).Select(_ => bias + 0.5 * random.Normal()).ToArray())];
             waves = [.. Enumerable.Range(0, amplitudes.Length / 2).SelectMany(_ =>
             {
                 var (angle, length) = (Math.Tau * random.NextDouble(), 600 + 1400 * random.NextDouble());
-                var phases = Enumerable.Range(0, Count).Select(s => Math.Tau * 50 * (s / Side * Math.Sin(angle) + s % Side * Math.Cos(angle)) / length).ToArray();
+                var phases = Enumerable.Range(0, Count)
+                    .Select(s => Math.Tau * 50 * (s / Side * Math.Sin(angle) + s % Side * Math.Cos(angle)) / length).ToArray();
                 return new[] { Array.ConvertAll(phases, Math.Sin), Array.ConvertAll(phases, Math.Cos) };
             })];
             Enumerable.Range(0, 100).ToList().ForEach(_ => Evolve());
@@ -121,7 +124,8 @@ public sealed class DriftSimulationTests(ITestOutputHelper output)
             for (var reports = 1; reports <= Month && found.Count < stations.Length; reports++)
             {
                 Run(1);
-                stations.Where(s => biases.Stations[names[s]].Test.Sign == Math.Sign(shift)).ToList().ForEach(s => found.TryAdd(s, reports / 4.0));
+                stations.Where(s => biases.Stations[names[s]].Test.Sign == Math.Sign(shift)).ToList()
+                    .ForEach(s => found.TryAdd(s, reports / 4.0));
             }
 
             return stations.Select(s => found.GetValueOrDefault(s, double.PositiveInfinity));

@@ -19,7 +19,8 @@ public sealed class QualityTests
         bench.Report(12, 9, Bench.Truth(12, 9) * factor + offset);
 
         Assert.Equal(checks.Split(' ').Select(check => $"s12 9 {check}"), await bench.FlagsAsync());
-        Assert.Contains(detail, (await InspectorOf(bench).FlagsAsync(Bench.Ask("station=s12"), default)).Select(flag => flag.Detail).Aggregate(string.Concat));
+        Assert.Contains(detail, (await InspectorOf(bench).FlagsAsync(Bench.Ask("station=s12"), default)).Select(flag => flag.Detail)
+            .Aggregate(string.Concat));
     }
 
     [Fact]
@@ -98,7 +99,8 @@ public sealed class QualityTests
         await bench.SettleAsync();
 
         Assert.Equal(78, await bench.PairsAsync(12));
-        var row = Assert.Single(await InspectorOf(bench).ObservationsAsync(Bench.Ask("station=s12&window=30d"), default), row => row.State != "usable");
+        var row = Assert.Single(await InspectorOf(bench)
+            .ObservationsAsync(Bench.Ask("station=s12&window=30d"), default), row => row.State != "usable");
         Assert.Equal(("excluded", "spike"), (row.State, row.Flags[0]));
 
         bench.Report(12, step, Bench.Truth(12, step));

@@ -31,7 +31,8 @@ internal static class Schemas
         Assert.True(Accept(topic, json), json);
         using var schema = JsonDocument.Parse(File.ReadAllText(FileOf(topic)));
         using var message = JsonDocument.Parse(json);
-        Assert.All(message.RootElement.EnumerateObject(), field => Assert.True(schema.RootElement.GetProperty("properties").TryGetProperty(field.Name, out _), field.Name));
+        Assert.All(message.RootElement.EnumerateObject(), field =>
+            Assert.True(schema.RootElement.GetProperty("properties").TryGetProperty(field.Name, out _), field.Name));
     }
 
     private static YamlMappingNode ReadChannels()

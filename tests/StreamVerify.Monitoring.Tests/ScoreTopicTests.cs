@@ -30,7 +30,8 @@ public sealed class ScoreTopicTests
         Assert.True(Read(changed).Version > Read(first[0]).Version);
 
         Exclude(active: true);
-        Assert.Equal([("s/a/t2m/station=s03", true), ("recent/b/t2m", false)], (await RoundAsync(publisher)).Select(m => (m.Key, m.Value is null)));
+        Assert.Equal([("s/a/t2m/station=s03", true), ("recent/b/t2m", false)], (await RoundAsync(publisher))
+            .Select(m => (m.Key, m.Value is null)));
     }
 
     [Fact]
@@ -43,7 +44,8 @@ public sealed class ScoreTopicTests
         stored.Save(crashing.TakeChanges());
         Exclude(active: false);
 
-        Assert.Equal([("s/a/t2m/station=s03", false), ("recent/b/t2m", false)], (await RoundAsync(Start())).Select(m => (m.Key, m.Value is null)));
+        Assert.Equal([("s/a/t2m/station=s03", false), ("recent/b/t2m", false)], (await RoundAsync(Start()))
+            .Select(m => (m.Key, m.Value is null)));
     }
 
     [Fact]

@@ -59,7 +59,8 @@ internal sealed class AlertBook(BookState state, MonitorPlan plan)
         foreach (var rule in plan.Rules.OrderByDescending(rule => rule.Severity).ThenBy(rule => rule.Kind != RuleKind.Flags))
         {
             var known = KnownFaults(rule);
-            var fresh = byRule[rule.Name].Where(finding => !covered.Contains(finding.Key) && !(finding.Faults.Length > 0 && finding.Faults.All(known.Contains))).ToList();
+            var fresh = byRule[rule.Name].Where(finding => !covered.Contains(finding.Key)
+                && !(finding.Faults.Length > 0 && finding.Faults.All(known.Contains))).ToList();
             fresh.ForEach(finding => appeared[finding.Key] = wasAppeared.GetValueOrDefault(finding.Key, now));
             var ripe = fresh.FindAll(finding => now - appeared[finding.Key] >= plan.Hold);
             var alone = state.Open.Values.Count(alert => alert.Record.Rule == rule.Name);
@@ -67,7 +68,8 @@ internal sealed class AlertBook(BookState state, MonitorPlan plan)
             var admitted = isCrowd ? fresh : ripe;
             admitted.ForEach(finding => appeared.Remove(finding.Key));
 
-            var members = (state.Open.GetValueOrDefault(rule.Name!)?.Covers ?? []).Concat(isCrowd ? fresh.Select(finding => finding.Key) : []).ToHashSet();
+            var members = (state.Open.GetValueOrDefault(rule.Name!)?.Covers ?? [])
+                .Concat(isCrowd ? fresh.Select(finding => finding.Key) : []).ToHashSet();
             var crowd = byRule[rule.Name].Where(finding => members.Contains(finding.Key)).ToList();
             foreach (var finding in byRule[rule.Name].Where(finding => state.Open.ContainsKey(finding.Key)).Concat(isCrowd ? [] : ripe).ToList())
             {
@@ -79,7 +81,8 @@ internal sealed class AlertBook(BookState state, MonitorPlan plan)
             {
                 // A member that has gone is remembered through the hold, so that it does not return as an alert of its own.
                 var gone = members.Except(crowd.Select(finding => finding.Key)).Where(key => !HasLapsed(key, wasVanished, now));
-                Stand(rule.Name!, Summarise(crowd), [.. crowd.Select(finding => finding.Key).Concat(gone).Order(StringComparer.Ordinal)], silences, now);
+                Stand(rule.Name!, Summarise(crowd), [.. crowd.Select(finding => finding.Key).Concat(gone).Order(StringComparer.Ordinal)],
+                    silences, now);
                 standing.Add(rule.Name!);
             }
         }
@@ -102,7 +105,8 @@ internal sealed class AlertBook(BookState state, MonitorPlan plan)
     {
         static string? Common(IEnumerable<string?> names) => names.Distinct().ToList() is [var only] ? only : null;
         var first = crowd.MinBy(finding => finding.Since)!;
-        var names = crowd.Select(finding => finding.Station ?? $"{finding.Model} {finding.Variable}".Trim()).Where(name => name != "").Distinct().ToList();
+        var names = crowd.Select(finding => finding.Station ?? $"{finding.Model} {finding.Variable}".Trim()).Where(name => name != "")
+            .Distinct().ToList();
         return first with
         {
             Summary = crowd.Count == 1

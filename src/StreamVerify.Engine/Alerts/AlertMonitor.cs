@@ -14,7 +14,8 @@ namespace StreamVerify.Engine.Alerts;
 /// <param name="Hold">How long a finding must stand to fire, and be gone to resolve.</param>
 /// <param name="Destinations">Where alerts go.</param>
 /// <param name="PublicUrl">What links start with.</param>
-public sealed record MonitorPlan(IReadOnlyList<AlertRule> Rules, QualitySettings Quality, TimeSpan Hold, IReadOnlyList<Destination> Destinations, string? PublicUrl);
+public sealed record MonitorPlan(
+    IReadOnlyList<AlertRule> Rules, QualitySettings Quality, TimeSpan Hold, IReadOnlyList<Destination> Destinations, string? PublicUrl);
 
 /// <summary>
 /// All of monitoring but its timing and its wires. For one caller at a time, who gives it the wall clock's time in UTC,
@@ -42,9 +43,11 @@ public sealed class AlertMonitor
         state = VersionedJson.Read<BookState>(stored, BookKey);
         memory = VersionedJson.Read<RuleMemory>(stored, MemoryKey);
         arrivals = VersionedJson.Read<Dictionary<string, Arrival>>(stored, ArrivalsKey);
-        state.Outbox.Queues.Keys.Except(plan.Destinations.Select(destination => destination.Name)).ToList().ForEach(name => state.Outbox.Queues.Remove(name));
+        state.Outbox.Queues.Keys.Except(plan.Destinations.Select(destination => destination.Name)).ToList()
+            .ForEach(name => state.Outbox.Queues.Remove(name));
         (book, guard, Feeds) = (new AlertBook(state, plan), new BackfillGuard(2 * plan.Hold), new FeedWatch(tiles, plan.Rules, arrivals));
-        evaluator = new Evaluator(tiles, registry, plan, memory, (changes, cancellation) => changes.Count == 0 ? Task.CompletedTask : send(changes, cancellation));
+        evaluator = new Evaluator(tiles, registry, plan, memory, (changes, cancellation) => changes.Count == 0
+            ? Task.CompletedTask : send(changes, cancellation));
     }
 
     public FeedWatch Feeds { get; }
@@ -95,7 +98,8 @@ public sealed class AlertMonitor
     {
         if (evaluator.Findings is { } findings && evaluated is not null && !guard.Holds(now))
         {
-            var stopped = plan.Rules.Where(rule => rule.Kind == RuleKind.Stopped).SelectMany(rule => FeedRules.Stopped(rule, Feeds, SecondsOf(now)));
+            var stopped = plan.Rules.Where(rule => rule.Kind == RuleKind.Stopped)
+                .SelectMany(rule => FeedRules.Stopped(rule, Feeds, SecondsOf(now)));
             book.Reconcile(findings.Concat(stopped), silences, now);
         }
     }

@@ -90,8 +90,10 @@ public sealed class AlertRule
         ];
         foreach (var (index, rule) in configured.Index())
         {
-            Rulebook.Require(rule.Name is { Length: > 0 and <= RecordLimits.NameLength }, $"monitoring.rules: rule {index + 1} needs a name of 1 to 200 characters.");
-            Rulebook.Require(configured.Count(other => other.Name == rule.Name) == 1, $"monitoring.rules: two rules are named '{rule.Name}'. Rename one.");
+            Rulebook.Require(rule.Name is { Length: > 0 and <= RecordLimits.NameLength },
+                $"monitoring.rules: rule {index + 1} needs a name of 1 to 200 characters.");
+            Rulebook.Require(configured.Count(other => other.Name == rule.Name) == 1,
+                $"monitoring.rules: two rules are named '{rule.Name}'. Rename one.");
             rule.Kind ??= Array.Find(defaults, builtIn => builtIn.Name == rule.Name)?.Kind;
             rule.Validate();
         }
@@ -131,7 +133,8 @@ public sealed class AlertRule
     private void Validate()
     {
         var place = $"monitoring.rules: '{Name}'";
-        Rulebook.Require(Kind is not null, $"{place} needs a kind: {string.Join(", ", Enum.GetValues<RuleKind>().Select(kind => OutgoingJson.NameOf(kind)))}.");
+        Rulebook.Require(Kind is not null,
+            $"{place} needs a kind: {string.Join(", ", Enum.GetValues<RuleKind>().Select(kind => OutgoingJson.NameOf(kind)))}.");
         var allowed = Kind switch
         {
             RuleKind.Score => "model variable station lead score threshold window above below min_n per_station reference",

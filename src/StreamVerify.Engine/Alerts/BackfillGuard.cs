@@ -54,7 +54,8 @@ internal sealed class BackfillGuard(TimeSpan quiet)
 
     private bool Leaps(SeriesDescription series, DateTime now)
     {
-        var leaps = !seen.TryGetValue(series.Key, out var last) || series.FirstDay < last.FirstDay || series.NewestIssue - last.Newest > RacingSeconds;
+        var leaps = !seen.TryGetValue(series.Key, out var last) || series.FirstDay < last.FirstDay
+            || series.NewestIssue - last.Newest > RacingSeconds;
         if (leaps || now - last.At > Lookback)
         {
             seen[series.Key] = (series.FirstDay, series.NewestIssue, now);

@@ -29,7 +29,8 @@ public sealed record CadenceRequest : TileRequest<Dictionary<long, long>>
         if (Series.Kind == RecordKind.Observation)
         {
             return series.ActiveDays.All().TakeLast(ReportDays)
-                .SelectMany(day => state.DaySummaries(series, day).BySecond.Select(at => KeyValuePair.Create(Days.Start(day) + at.Key, at.Value))).ToDictionary();
+                .SelectMany(day => state.DaySummaries(series, day)
+                .BySecond.Select(at => KeyValuePair.Create(Days.Start(day) + at.Key, at.Value))).ToDictionary();
         }
 
         var block = series.Stations.FindIndex(stations => stations != 0);

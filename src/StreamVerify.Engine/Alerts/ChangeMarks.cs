@@ -25,5 +25,6 @@ internal static class ChangeMarks
                 inventory.Climatology(subject.Variable),
                 reference is null ? null : inventory.Forecasts(reference, subject.Variable));
 
-    public static long Combine(params IEnumerable<SeriesDescription?> series) => series.Aggregate(17L, (mark, one) => unchecked(mark * 1_000_003 + Of(one)));
+    public static long Combine(params IEnumerable<SeriesDescription?> series) =>
+        series.Aggregate(17L, (mark, one) => unchecked(mark * 1_000_003 + Of(one)));
 }

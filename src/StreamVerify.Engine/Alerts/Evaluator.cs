@@ -49,7 +49,8 @@ internal sealed class Evaluator(ITileSet tiles, VariableRegistry registry, Monit
             catch (QueryException refusal)
             {
                 var what = job.Rule is null ? "Quality control" : $"The rule '{job.Rule}'";
-                outcomes[job] = new(mark, outcomes.GetValueOrDefault(job)?.Findings ?? [], $"{what} cannot run on '{job.Variable}'. {refusal.Message}");
+                outcomes[job] = new(
+                    mark, outcomes.GetValueOrDefault(job)?.Findings ?? [], $"{what} cannot run on '{job.Variable}'. {refusal.Message}");
             }
         }
 
@@ -84,7 +85,8 @@ internal sealed class Evaluator(ITileSet tiles, VariableRegistry registry, Monit
             foreach (var subject in live.Where(subject => rule.Covers(subject.Model, subject.Variable)))
             {
                 var job = new Job(rule.Name, subject.Model, subject.Variable);
-                await RunAsync(job, ChangeMarks.Of(inventory, registry.Rules, subject, rule.Reference), () => JudgeAsync(inventory, rule, subject, isFiring, cancellation));
+                await RunAsync(job, ChangeMarks.Of(inventory, registry.Rules, subject, rule.Reference), () =>
+                    JudgeAsync(inventory, rule, subject, isFiring, cancellation));
                 suited += ReferenceEquals(outcomes[job].Findings, Unsuited) ? 0 : 1;
             }
 
@@ -99,7 +101,8 @@ internal sealed class Evaluator(ITileSet tiles, VariableRegistry registry, Monit
         Findings =
         [
             .. plan.Rules.Where(rule => rule.Kind == RuleKind.Late).SelectMany(rule => FeedRules.Late(rule, feeds)),
-            .. outcomes.Values.SelectMany(outcome => outcome.Findings).GroupBy(finding => finding.Key).Select(same => same.First().Rule.Kind switch
+            .. outcomes.Values.SelectMany(outcome => outcome.Findings).GroupBy(finding => finding.Key)
+                .Select(same => same.First().Rule.Kind switch
             {
                 RuleKind.Silent => StationRules.JoinSilent(same, stations),
                 RuleKind.BadRun => ModelRules.JoinBadRuns(same),
@@ -110,7 +113,8 @@ internal sealed class Evaluator(ITileSet tiles, VariableRegistry registry, Monit
 
     private long WindowStart(Feed feed) => Days.Start(Days.Of(feed.Newest - (long)plan.Quality.Window.TotalSeconds));
 
-    private async Task<List<Finding>> JudgeAsync(Inventory inventory, AlertRule rule, Subject subject, Func<string, bool> isFiring, CancellationToken cancellation)
+    private async Task<List<Finding>> JudgeAsync(
+        Inventory inventory, AlertRule rule, Subject subject, Func<string, bool> isFiring, CancellationToken cancellation)
     {
         var judge = new ModelRules(runner, inventory, rule, subject, cancellation);
         return !judge.Applies(registry) ? Unsuited : await (rule.Kind switch

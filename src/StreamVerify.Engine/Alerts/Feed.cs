@@ -45,12 +45,14 @@ internal sealed class Feed
     public long? Interval { get; }
 
     /// <summary>The next time that should come. A pause that came at the same time a day or a week ago is expected again.</summary>
-    public long? Due => Newest + (Interval is { } usual ? Math.Max(usual, Math.Max(GapAfter(Newest - Days.Seconds), GapAfter(Newest - 7 * Days.Seconds))) : null);
+    public long? Due => Newest + (Interval is { } usual
+        ? Math.Max(usual, Math.Max(GapAfter(Newest - Days.Seconds), GapAfter(Newest - 7 * Days.Seconds))) : null);
 
     /// <summary>Runs of the last day that later ones have passed, although they came on both days before.</summary>
     public IEnumerable<long> Skipped => Model is null
         ? []
-        : times.Select(time => time + Days.Seconds).Where(time => time > Newest - Days.Seconds - 1 && time < Newest && !Has(time) && Has(time - 2 * Days.Seconds));
+        : times.Select(time => time + Days.Seconds)
+            .Where(time => time > Newest - Days.Seconds - 1 && time < Newest && !Has(time) && Has(time - 2 * Days.Seconds));
 
     /// <summary>A run takes hours to compute, so it arrives well after its issue time.</summary>
     public long Grace(TimeSpan? configured) => (long?)configured?.TotalSeconds

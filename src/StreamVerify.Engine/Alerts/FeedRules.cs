@@ -15,7 +15,8 @@ internal static class FeedRules
     public static IEnumerable<Finding> Late(AlertRule rule, FeedWatch watch)
     {
         var clock = watch.Clock;
-        foreach (var source in watch.Feeds.Where(feed => rule.Covers(feed.Model, feed.Key.Variable) && clock - feed.Newest < Retired).GroupBy(feed => feed.Model))
+        foreach (var source in watch.Feeds.Where(feed => rule.Covers(feed.Model, feed.Key.Variable) && clock - feed.Newest < Retired)
+            .GroupBy(feed => feed.Model))
         {
             var late = source.Where(feed => feed.IsLate(clock, rule.After)).ToList();
             var behind = late.Count > 0 ? late : [.. source.Where(feed => feed.Skipped.Any(run => clock > run + feed.Grace(rule.After)))];
@@ -45,7 +46,8 @@ internal static class FeedRules
         var briskest = watch.Feeds.Where(feed => clock - feed.Newest < Retired).Min(feed => feed.Due - feed.Newest);
         var patience = (long?)rule.After?.TotalSeconds ?? (briskest is { } gap ? Math.Max(2 * gap, ShortestStop) : null);
         return watch.LastArrival is { } last && now - last > patience
-            ? [new Finding(rule, last, $"Nothing at all has arrived since {Moment(last)}, which is more than {Span(patience.Value)} ago.", Links.Overview) { Subject = "" }]
+            ? [new Finding(rule, last, $"Nothing at all has arrived since {Moment(last)}, which is more than {Span(patience.Value)} ago.",
+                Links.Overview) { Subject = "" }]
             : [];
     }
 }

@@ -7,7 +7,8 @@ using StreamVerify.Engine.Scanning;
 namespace StreamVerify.Engine.Alerts;
 
 /// <summary>The health of a feed. The model is null for observations, and the state is <c>ok</c> or <c>late</c>.</summary>
-public sealed record FeedRow(string? Model, string Variable, DateTime Newest, double? IntervalHours, double BehindHours, DateTime? LastArrival, string State);
+public sealed record FeedRow(
+    string? Model, string Variable, DateTime Newest, double? IntervalHours, double BehindHours, DateTime? LastArrival, string State);
 
 /// <summary>How many values a feed had ever been sent, and when, by the wall clock, that number last grew.</summary>
 public sealed record Arrival(long Values, long Time);
@@ -22,14 +23,16 @@ public sealed class FeedWatch(ITileSet tiles, IReadOnlyList<AlertRule> rules, Di
         get
         {
             var clock = Clock;
-            return [.. Feeds.OrderBy(feed => feed.Key.Model, StringComparer.Ordinal).ThenBy(feed => feed.Key.Variable, StringComparer.Ordinal).Select(feed => new FeedRow(
+            return [.. Feeds.OrderBy(feed => feed.Key.Model, StringComparer.Ordinal)
+                .ThenBy(feed => feed.Key.Variable, StringComparer.Ordinal).Select(feed => new FeedRow(
                 feed.Model,
                 feed.Key.Variable,
                 Wording.DateOf(feed.Newest),
                 feed.Interval / 3600.0,
                 (clock - feed.Newest) / 3600.0,
                 arrivals.TryGetValue(NameOf(feed.Key), out var arrival) ? Wording.DateOf(arrival.Time) : null,
-                feed.IsLate(clock, rules.FirstOrDefault(rule => rule.Kind == RuleKind.Late && rule.Covers(feed.Model, feed.Key.Variable))?.After) ? "late" : "ok"))];
+                feed.IsLate(clock, rules.FirstOrDefault(rule => rule.Kind == RuleKind.Late
+                    && rule.Covers(feed.Model, feed.Key.Variable))?.After) ? "late" : "ok"))];
         }
     }
 
@@ -42,13 +45,15 @@ public sealed class FeedWatch(ITileSet tiles, IReadOnlyList<AlertRule> rules, Di
     /// <summary>Reads the latest times of the feeds that have changed.</summary>
     public async Task RefreshAsync(Inventory inventory, CancellationToken cancellation)
     {
-        var live = inventory.Series.Values.Where(series => series.Key.Kind is RecordKind.Observation or RecordKind.Forecast && series.Ledger.Stored > 0).ToList();
+        var live = inventory.Series.Values.Where(series => series.Key.Kind is RecordKind.Observation or RecordKind.Forecast
+            && series.Ledger.Stored > 0).ToList();
         feeds.Keys.Except(live.Select(series => series.Key)).ToList().ForEach(key => feeds.Remove(key));
         foreach (var series in live)
         {
             var mark = ChangeMarks.Of(series);
             var known = feeds.GetValueOrDefault(series.Key);
-            var isSettled = known.Feed is { Model: not null, Interval: not null } && known.Newest == series.NewestIssue && !known.Feed.Skipped.Any();
+            var isSettled = known.Feed is { Model: not null, Interval: not null } && known.Newest == series.NewestIssue
+                && !known.Feed.Skipped.Any();
             if (known.Feed is null || (known.Mark != mark && !isSettled))
             {
                 feeds[series.Key] = (series.NewestIssue, mark, await ReadAsync(series, inventory, cancellation));
@@ -79,7 +84,8 @@ public sealed class FeedWatch(ITileSet tiles, IReadOnlyList<AlertRule> rules, Di
         var counts = new Dictionary<long, long>();
         for (var group = 0; group < tiles.Layout.Groups; group++)
         {
-            foreach (var (time, count) in await tiles.AskAsync(tiles.Layout.TileAt(group, tiles.Layout.BandOf(request.Lead)), request, cancellation))
+            foreach (var (time, count) in await tiles.AskAsync(
+                tiles.Layout.TileAt(group, tiles.Layout.BandOf(request.Lead)), request, cancellation))
             {
                 counts[time] = counts.GetValueOrDefault(time) + count;
             }

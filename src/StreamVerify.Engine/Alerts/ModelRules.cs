@@ -50,11 +50,13 @@ internal sealed class ModelRules(QueryRunner runner, Inventory inventory, AlertR
     [
         .. from row in await AskAsync(query)
            where row.N >= (rule.MinN ?? DefaultMinN) && (row.Value > rule.Above || row.Value < rule.Below)
-           let limit = row.Value > rule.Above ? $"above its limit of {Amount(rule.Above.Value, null)}" : $"below its limit of {Amount(rule.Below!.Value, null)}"
+           let limit = row.Value > rule.Above
+               ? $"above its limit of {Amount(rule.Above.Value, null)}" : $"below its limit of {Amount(rule.Below!.Value, null)}"
            select InWindow(
                row,
                $"{Name}{(row.Key is null ? "" : $" at {row.Key}")} has {ScoreOf(row)} {Amount(row.Value, ScoreUnit())}, {limit},",
-               row.Key is null ? Links.OverTime(subject.Model, subject.Variable, rule.ScoreName, row.Threshold, rule.Reference) : Links.Station(row.Key, subject.Variable)),
+               row.Key is null ? Links.OverTime(subject.Model, subject.Variable, rule.ScoreName, row.Threshold,
+                   rule.Reference) : Links.Station(row.Key, subject.Variable)),
     ];
 
     /// <summary>Once it fires, half the significance keeps it firing, or it would flicker from day to day.</summary>
@@ -91,7 +93,8 @@ internal sealed class ModelRules(QueryRunner runner, Inventory inventory, AlertR
         })).Where(row => row.N >= (rule.MinN ?? 1)).Chunk(2).ToLookup(day => day[0].Time < settled);
 
         // Over many stations the mean error is so steady that a trifling shift would be significant.
-        static void Feed(ShiftTest test, IEnumerable<Row[]> days) => days.ToList().ForEach(day => test.Add(day[0].Time, day[0].Value, 0.2 * day[1].Value));
+        static void Feed(ShiftTest test, IEnumerable<Row[]> days) =>
+            days.ToList().ForEach(day => test.Add(day[0].Time, day[0].Value, 0.2 * day[1].Value));
         Feed(bias.Test, days[true]);
         memory.HasChanged |= bias.Settled != settled;
         memory.Models[key] = bias with { Settled = settled };
@@ -99,7 +102,8 @@ internal sealed class ModelRules(QueryRunner runner, Inventory inventory, AlertR
         Feed(test, days[false]);
         var summary = $"{Name} has forecast {Amount(Math.Abs(test.Shift), unit)} {(test.Shift > 0 ? "higher" : "lower")} than usual "
             + $"against the observations since {Moment(test.Since)}.";
-        return test.Sign == 0 ? [] : [About(test.Since, summary, Links.OverTime(subject.Model, subject.Variable, "me")) with { Faults = [Fault] }];
+        return test.Sign == 0
+            ? [] : [About(test.Since, summary, Links.OverTime(subject.Model, subject.Variable, "me")) with { Faults = [Fault] }];
     }
 
     /// <summary>Sets each run of the last two days against the others of the week.</summary>

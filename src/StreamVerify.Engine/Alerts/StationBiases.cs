@@ -52,7 +52,8 @@ internal sealed class StationBiases
             Step(watched, neighbours, errors, smallestSd);
         }
 
-        Stations.Where(station => Settled - station.Value.Test.LastTime > ShiftTest.LongestShift).ToList().ForEach(station => Stations.Remove(station.Key));
+        Stations.Where(station => Settled - station.Value.Test.LastTime > ShiftTest.LongestShift).ToList()
+            .ForEach(station => Stations.Remove(station.Key));
     }
 
     private double MeanError(List<Report> track, ref int read)

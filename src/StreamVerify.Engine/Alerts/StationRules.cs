@@ -38,11 +38,13 @@ internal sealed class StationRules(ITileSet tiles, Inventory inventory, RuleMemo
     {
         var key = $"{rule.Name}\n{Variable}";
         var before = memory.Silent.GetValueOrDefault(key) ?? [];
-        var silent = before.Where(last => !inspection.Sheet.Tracks.ContainsKey(last.Key) && newest - last.Value < FeedRules.Retired).ToDictionary();
+        var silent = before.Where(last => !inspection.Sheet.Tracks.ContainsKey(last.Key) && newest - last.Value < FeedRules.Retired)
+            .ToDictionary();
         foreach (var (station, track) in inspection.Sheet.Tracks)
         {
             var last = track[^1].Time;
-            if (before.TryGetValue(station, out var known) && known == last || (last < newest && track.Count >= FewestReports && IsOverdue(rule, track)))
+            if (before.TryGetValue(station, out var known) && known == last
+                || (last < newest && track.Count >= FewestReports && IsOverdue(rule, track)))
             {
                 silent[station] = last;
             }
@@ -109,7 +111,8 @@ internal sealed class StationRules(ITileSet tiles, Inventory inventory, RuleMemo
         from station in biases.Stations
         let test = station.Value.Test
         where test.Sign != 0 && rule.CoversStation(station.Key) && !IsSetAside(station.Key, newest)
-        select At(rule, station.Key, test.Since, $"has read {Amount(Math.Abs(test.Shift), inspection.Limits.Unit)} {(test.Shift > 0 ? "higher" : "lower")} "
+        select At(rule, station.Key, test.Since,
+            $"has read {Amount(Math.Abs(test.Shift), inspection.Limits.Unit)} {(test.Shift > 0 ? "higher" : "lower")} "
             + $"than usual against {biases.Model} and other stations since {Moment(test.Since)}");
 
     private bool IsOverdue(AlertRule rule, List<Report> track)
@@ -117,12 +120,14 @@ internal sealed class StationRules(ITileSet tiles, Inventory inventory, RuleMemo
         var away = newest - track[^1].Time;
         return rule.After is { } after
             ? away > after.TotalSeconds
-            : away > Days.Seconds && away > 4 * Robust.MedianOf(track.Zip(track.Skip(1), (earlier, later) => (double)(later.Time - earlier.Time)));
+            : away > Days.Seconds
+                && away > 4 * Robust.MedianOf(track.Zip(track.Skip(1), (earlier, later) => (double)(later.Time - earlier.Time)));
     }
 
     private async Task AdvanceAsync(StationBiases biases, long to, CancellationToken cancellation)
     {
-        var request = new ReportsRequest { Units = inventory.Units, Variable = Variable, Models = [biases.Model], From = biases.Settled, To = to };
+        var request = new ReportsRequest { Units = inventory.Units, Variable = Variable, Models = [biases.Model], From = biases.Settled,
+            To = to };
         var smallestSd = double.IsFinite(inspection.Limits.Departure) ? inspection.Limits.Departure / 50 : 0;
         biases.Advance(await ReportSheet.ReadAsync(tiles, request, cancellation), inspection.Network, to, smallestSd);
     }

@@ -29,7 +29,8 @@ public sealed class DownstreamSettings
         Rulebook.Require(Interval.TotalSeconds is >= 1 and <= 86_400, "downstream.interval must be between 1s and 1d.");
         Rulebook.Require(TimeShare is >= 0.001 and <= 1, "downstream.time_share must be between 0.001 and 1.");
         Rulebook.Require(Scores.Count <= MaxGroupings, $"downstream.scores may hold at most {MaxGroupings} groupings.");
-        return Scores.DefaultIfEmpty(new(DefaultGrouping, new Grouping())).ToDictionary(entry => entry.Key, entry => entry.Value.ToQuery(entry.Key));
+        return Scores.DefaultIfEmpty(new(DefaultGrouping, new Grouping()))
+            .ToDictionary(entry => entry.Key, entry => entry.Value.ToQuery(entry.Key));
     }
 }
 
@@ -63,8 +64,10 @@ public sealed class Grouping
             ("by", By), ("window", [Window]), ("model", Model), ("variable", Variable), ("station", Station), ("lead", Lead), ("score", Score),
             ("threshold", Threshold), ("reference", [Reference]), ("ci", [Ci?.ToString(CultureInfo.InvariantCulture)]),
         ];
-        Rulebook.Require(name.Length is > 0 and <= RecordLimits.NameLength, "downstream.scores: a grouping needs a name of 1 to 200 characters.");
-        Rulebook.Require(!Score.Contains(QueryParser.IndexScore), $"downstream.scores.{name}: {QueryParser.IndexScore} spans variables, so it has no group here.");
+        Rulebook.Require(
+            name.Length is > 0 and <= RecordLimits.NameLength, "downstream.scores: a grouping needs a name of 1 to 200 characters.");
+        Rulebook.Require(!Score.Contains(QueryParser.IndexScore),
+            $"downstream.scores.{name}: {QueryParser.IndexScore} spans variables, so it has no group here.");
         try
         {
             return QueryParser.Parse(parameters.SelectMany(p => p.Values.OfType<string>().Select(value => KeyValuePair.Create(p.Name, value))));

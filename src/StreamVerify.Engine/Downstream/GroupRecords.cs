@@ -38,11 +38,13 @@ internal static class GroupRecords
 
     /// <summary>By key, with version 0.</summary>
     public static async Task<Dictionary<string, ScoreRecord>> MakeAsync(
-        QueryRunner runner, VariableRegistry registry, Inventory inventory, (string Name, Query Query) grouping, Subject subject, CancellationToken cancellation)
+        QueryRunner runner, VariableRegistry registry, Inventory inventory, (string Name,
+            Query Query) grouping, Subject subject, CancellationToken cancellation)
     {
         var query = grouping.Query with { Models = [subject.Model], Variables = [subject.Variable] };
         var request = QueryPlan.RequestFor(subject, query, inventory, registry);
-        var shown = (query.Scores.Length > 0 ? query.Scores : ScoreCatalog.Defaults(request)).Where(name => ScoreCatalog.Applies(name, request)).ToArray();
+        var shown = (query.Scores.Length > 0 ? query.Scores : ScoreCatalog.Defaults(request))
+            .Where(name => ScoreCatalog.Applies(name, request)).ToArray();
         if (shown.Length == 0)
         {
             return [];
@@ -60,7 +62,8 @@ internal static class GroupRecords
         {
             var rows = Scorer.Score(group.Series.Request, group.Sample);
             var cells = query.By.Zip(group.Key, (column, part) => KeyValuePair.Create(column.Name, part.Cell)).ToList();
-            var key = PrefixOf(grouping.Name, subject) + string.Concat(cells.Select(cell => $"/{Uri.EscapeDataString(cell.Key)}={Uri.EscapeDataString($"{cell.Value}")}"));
+            var key = PrefixOf(grouping.Name, subject) + string.Concat(
+                cells.Select(cell => $"/{Uri.EscapeDataString(cell.Key)}={Uri.EscapeDataString($"{cell.Value}")}"));
             records[key] = new ScoreRecord
             {
                 Grouping = grouping.Name,

@@ -66,7 +66,8 @@ public sealed class ScorePublisher
         Problems.Clear();
         foreach (var (name, query) in groupings)
         {
-            foreach (var subject in inventory.Subjects.Where(s => Wants(query.Models, s.Model) && Wants(query.Variables, s.Variable) && s.Model != query.Reference))
+            foreach (var subject in inventory.Subjects.Where(s => Wants(query.Models, s.Model) && Wants(query.Variables, s.Variable)
+                && s.Model != query.Reference))
             {
                 var (part, mark) = (GroupRecords.PrefixOf(name, subject), ChangeMarks.Of(inventory, registry.Rules, subject, query.Reference));
                 current.Add(part);
@@ -74,7 +75,8 @@ public sealed class ScorePublisher
                 {
                     if (isFull || !marks.TryGetValue(part, out var last) || last != mark)
                     {
-                        Compare(part, mark, await GroupRecords.MakeAsync(runner, registry, inventory, (name, query), subject, cancellation), messages);
+                        Compare(part, mark, await GroupRecords.MakeAsync(runner, registry, inventory, (name, query), subject, cancellation),
+                            messages);
                     }
                 }
                 catch (QueryException refusal)

@@ -20,11 +20,13 @@ public static class ExclusionPolicy
     internal static IEnumerable<Exclusion> Changes(Inspection inspection, string station, List<Flag> flags, long from, long to)
     {
         var variable = inspection.Limits.Variable;
-        var standing = inspection.Network.Exclusions[station].Where(e => Made(e) && e.Variable == variable && e.From >= from && e.From < to).ToList();
+        var standing = inspection.Network.Exclusions[station].Where(e => Made(e) && e.Variable == variable && e.From >= from && e.From < to)
+            .ToList();
         var overruled = standing.FindAll(IsOverruled);
         var wanted = new List<Exclusion>();
         var last = -1;
-        foreach (var flag in flags.Where(flag => flag.Report.IsPlausible && inspection.Settings.Exclude.Contains(flag.Check)).DistinctBy(flag => flag.Report.Time))
+        foreach (var flag in flags.Where(flag => flag.Report.IsPlausible && inspection.Settings.Exclude.Contains(flag.Check))
+            .DistinctBy(flag => flag.Report.Time))
         {
             var time = flag.Report.Time;
             if (overruled.Exists(exclusion => time >= exclusion.From && time < exclusion.To))
@@ -40,14 +42,16 @@ public static class ExclusionPolicy
             else
             {
                 var reason = $"Policy ({OutgoingJson.NameOf(flag.Check)}): {flag.Detail}.";
-                wanted.Add(new Exclusion(Prefix + Wording.IdOf(station, variable, time), station, variable, time, time + 1, reason, Active: true));
+                wanted.Add(
+                    new Exclusion(Prefix + Wording.IdOf(station, variable, time), station, variable, time, time + 1, reason, Active: true));
             }
 
             last = place;
         }
 
         return wanted.Where(exclusion => !standing.Exists(old => old.Active && old.Id == exclusion.Id && old.To == exclusion.To))
-            .Concat(standing.Where(old => old.Active && !wanted.Exists(exclusion => exclusion.Id == old.Id)).Select(old => old with { Active = false }));
+            .Concat(standing.Where(old => old.Active && !wanted.Exists(exclusion => exclusion.Id == old.Id))
+            .Select(old => old with { Active = false }));
     }
 
     private static bool IsOverruled(Exclusion exclusion) => exclusion.Reason.StartsWith(Overruled, StringComparison.Ordinal);

@@ -32,7 +32,8 @@ public sealed class Inspector(ITileSet tiles, VariableRegistry registry, Quality
     public Task<List<FlagRow>> FlagsAsync(Query query, CancellationToken cancellation) => ListAsync(
         query,
         (inspection, station, from, to) => inspection.Checks.FlagsOf(station, from, to).Select(flag => new FlagRow(
-            station, inspection.Limits.Variable, Wording.DateOf(flag.Report.Time), flag.Report.Value, OutgoingJson.NameOf(flag.Check), flag.Detail)),
+            station, inspection.Limits.Variable, Wording.DateOf(flag.Report.Time), flag.Report.Value, OutgoingJson.NameOf(
+                flag.Check), flag.Detail)),
         cancellation);
 
     /// <summary>The models with short leads to set reports against: first those that cover the time, then single values, then the fullest.</summary>
@@ -80,7 +81,8 @@ public sealed class Inspector(ITileSet tiles, VariableRegistry registry, Quality
             [.. flags[report.Time]]));
     }
 
-    private async Task<List<T>> ListAsync<T>(Query query, Func<Inspection, string, long, long, IEnumerable<T>> rowsOf, CancellationToken cancellation)
+    private async Task<List<T>> ListAsync<T>(Query query, Func<Inspection, string, long, long, IEnumerable<T>> rowsOf,
+        CancellationToken cancellation)
     {
         var inventory = await Inventory.TakeAsync(tiles, registry, [], cancellation);
         var network = new Network(await Network.ListAsync(tiles, cancellation), settings.NeighbourKilometres);
@@ -91,8 +93,10 @@ public sealed class Inspector(ITileSet tiles, VariableRegistry registry, Quality
         {
             var to = selection.To ?? selection.From + query.Window ?? series.NewestIssue + 1;
             var from = selection.From ?? to - (query.Window ?? DefaultWindow);
-            var inspection = await InspectAsync(network, Span(inventory, series.Key.Variable, from, to) with { Stations = selection.Stations }, cancellation);
-            var stations = selection.Stations.Length == 0 ? inspection.Sheet.Tracks.Keys : inspection.Sheet.Tracks.Keys.Intersect(selection.Stations);
+            var inspection = await InspectAsync(
+                network, Span(inventory, series.Key.Variable, from, to) with { Stations = selection.Stations }, cancellation);
+            var stations = selection.Stations.Length == 0
+                ? inspection.Sheet.Tracks.Keys : inspection.Sheet.Tracks.Keys.Intersect(selection.Stations);
             foreach (var station in stations.Order(StringComparer.Ordinal))
             {
                 rows.AddRange(rowsOf(inspection, station, from, to));

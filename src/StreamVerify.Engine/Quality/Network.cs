@@ -25,7 +25,8 @@ internal sealed class Network
         Stations = list.Stations.ToDictionary(station => station.Station);
         Exclusions = list.Exclusions.ToLookup(exclusion => exclusion.Station);
         reach = 2 * Math.Sin(kilometres / EarthRadius / 2);
-        sites = [.. list.Stations.Where(s => s is { Lat: not null, Lon: not null }).Select(Site.Of).OrderBy(s => s.Z).ThenBy(s => s.Name, StringComparer.Ordinal)];
+        sites = [.. list.Stations.Where(s => s is { Lat: not null, Lon: not null }).Select(Site.Of).OrderBy(s => s.Z)
+            .ThenBy(s => s.Name, StringComparer.Ordinal)];
         places = sites.Index().ToDictionary(site => site.Item.Name, site => site.Index);
         neighbours = earlier is not null && earlier.sites.AsSpan().SequenceEqual(sites) ? earlier.neighbours : [];
     }
@@ -41,11 +42,13 @@ internal sealed class Network
     }
 
     /// <summary>The id, with the name if there is one.</summary>
-    public string Describe(string station) => Stations.GetValueOrDefault(station)?.Name is { Length: > 0 } name ? $"{station} ({name})" : station;
+    public string Describe(string station) =>
+        Stations.GetValueOrDefault(station)?.Name is { Length: > 0 } name ? $"{station} ({name})" : station;
 
     /// <summary>Whether an operator has set the report aside, and so knows of whatever is wrong with it.</summary>
     public bool IsSetAside(string station, string variable, long time) => Exclusions[station].Any(exclusion =>
-        exclusion.Active && !ExclusionPolicy.Made(exclusion) && (exclusion.Variable ?? variable) == variable && time >= exclusion.From && time < exclusion.To);
+        exclusion.Active && !ExclusionPolicy.Made(exclusion) && (exclusion.Variable ?? variable) == variable && time >= exclusion.From
+            && time < exclusion.To);
 
     /// <summary>Nearest first; none for a station without a position.</summary>
     public string[] NeighboursOf(string station)
@@ -72,7 +75,8 @@ internal sealed class Network
             }
         }
 
-        return [.. found.OrderBy(site => site.Chord).ThenBy(site => site.Name, StringComparer.Ordinal).Take(MaxNeighbours).Select(site => site.Name)];
+        return [.. found.OrderBy(site => site.Chord).ThenBy(site => site.Name, StringComparer.Ordinal).Take(MaxNeighbours)
+            .Select(site => site.Name)];
     }
 
     /// <summary>A point on the unit sphere, which has no seam.</summary>
@@ -84,6 +88,7 @@ internal sealed class Network
             return new(station.Station, Math.Cos(lat) * Math.Cos(lon), Math.Cos(lat) * Math.Sin(lon), Math.Sin(lat));
         }
 
-        public double ChordTo(Site other) => Math.Sqrt((X - other.X) * (X - other.X) + (Y - other.Y) * (Y - other.Y) + (Z - other.Z) * (Z - other.Z));
+        public double ChordTo(Site other) =>
+            Math.Sqrt((X - other.X) * (X - other.X) + (Y - other.Y) * (Y - other.Y) + (Z - other.Z) * (Z - other.Z));
     }
 }

@@ -28,7 +28,8 @@ internal sealed class PolicySweep(Inspector inspector, QualitySettings settings,
         var series = inventory.Series[new SeriesKey(Contracts.RecordKind.Observation, "", variable)];
         var mark = series.Ledger.Corrections + inventory.Subjects.Where(s => s.Variable == variable).Sum(s => s.Series.Ledger.Corrections);
         (wanted, corrections) = (wanted || mark != corrections, mark);
-        var excluded = network.Exclusions.SelectMany(all => all).Where(e => e.Active && e.Variable == variable && ExclusionPolicy.Made(e)).ToList();
+        var excluded = network.Exclusions.SelectMany(all => all).Where(e => e.Active && e.Variable == variable && ExclusionPolicy.Made(e))
+            .ToList();
         var to = settings.Exclude.Count + excluded.Count == 0 ? null : reached ?? (wanted ? windowStart : null);
         var stillWanted = wanted && reached is not null;
         for (var (steps, reports) = (0, 0); to > Days.Start(series.FirstDay) && steps < StepsAtOnce && reports < ReportsAtOnce; steps++)

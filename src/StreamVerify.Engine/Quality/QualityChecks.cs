@@ -93,7 +93,8 @@ internal sealed class QualityChecks(CheckLimits limits, ReportSheet sheet, Netwo
     private string Show(double value) => Amount(value, limits.Unit);
 
     private string? Stuck(List<Report> track, int start, int end) =>
-        limits.StuckFor > 0 && end - start >= StuckReports && track[end - 1].Time - track[start].Time >= limits.StuckFor && !limits.IsAtRest(track[start].Value)
+        limits.StuckFor > 0 && end - start >= StuckReports && track[end - 1].Time - track[start].Time >= limits.StuckFor
+            && !limits.IsAtRest(track[start].Value)
             ? $"the sensor has repeated {Show(track[start].Value)} for at least {Span(limits.StuckFor)}"
             : null;
 
@@ -105,7 +106,8 @@ internal sealed class QualityChecks(CheckLimits limits, ReportSheet sheet, Netwo
             return null;
         }
 
-        return IsShared(excursion, Around(station, report.Time, Excursion), limits.Spike) || IsShared(excursion, DeparturesAround(station, report.Time), limits.Spike)
+        return IsShared(excursion, Around(station, report.Time, Excursion), limits.Spike)
+            || IsShared(excursion, DeparturesAround(station, report.Time), limits.Spike)
             ? null
             : $"{Show(report.Value)} is {Show(Math.Abs(excursion))} {(excursion > 0 ? "above" : "below")} the reports before and after it";
     }
@@ -130,7 +132,8 @@ internal sealed class QualityChecks(CheckLimits limits, ReportSheet sheet, Netwo
     private string? UnitMistake(Report report)
     {
         var (low, high) = limits.Range ?? (double.MinValue, double.MaxValue);
-        var readings = limits.Mistakes.Select(mistake => (mistake.Unit, Value: mistake.Convert(report.Value))).Where(r => r.Value >= low && r.Value <= high);
+        var readings = limits.Mistakes.Select(mistake => (mistake.Unit, Value: mistake.Convert(report.Value)))
+            .Where(r => r.Value >= low && r.Value <= high);
 
         // Without a forecast, only a value far beyond the range says which unit it is in.
         var likely = float.IsNaN(report.Expected)

@@ -65,7 +65,8 @@ internal sealed class CheckLimits
             _ => ("", 0, 0, []),
         };
         double Limit(double? given, double builtIn) =>
-            (given ?? (unit is not null && Units.TryConvert(usual.Unit, unit, out var convert) ? convert.ApplyToDifference(builtIn) : 0)) is > 0 and var limit
+            (given ?? (unit is not null && Units.TryConvert(usual.Unit, unit, out var convert)
+                ? convert.ApplyToDifference(builtIn) : 0)) is > 0 and var limit
                 ? limit
                 : double.PositiveInfinity;
 

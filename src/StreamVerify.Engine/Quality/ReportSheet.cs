@@ -27,7 +27,8 @@ internal sealed class ReportSheet
     public static async Task<ReportSheet> ReadAsync(ITileSet tiles, ReportsRequest request, CancellationToken cancellation)
     {
         var sheet = new ReportSheet();
-        var groups = request.Stations.Length == 0 ? Enumerable.Range(0, tiles.Layout.Groups) : request.Stations.Select(tiles.Layout.GroupOf).Distinct();
+        var groups = request.Stations.Length == 0 ? Enumerable.Range(0, tiles.Layout.Groups) : request.Stations.Select(tiles.Layout.GroupOf)
+            .Distinct();
 
         // One tile at a time, so that queries always find a free thread.
         foreach (var group in groups)
@@ -61,14 +62,16 @@ internal sealed class ReportSheet
     {
         if ((Count += columns.Times.Count) > MaxReports)
         {
-            throw new QueryException($"Checking '{variable}' would read more than {MaxReports} reports. Give a shorter window, or name stations.");
+            throw new QueryException(
+                $"Checking '{variable}' would read more than {MaxReports} reports. Give a shorter window, or name stations.");
         }
 
         var tracks = columns.Names.ToDictionary(
             station => station.Key, station => CollectionsMarshal.GetValueRefOrAddDefault(Tracks, station.Value, out _) ??= []);
         for (var row = 0; row < columns.Times.Count; row++)
         {
-            tracks[columns.Stations[row]].Add(new(columns.Times[row], columns.Values[row], columns.Expected[row], columns.Anchor[row], columns.States[row]));
+            tracks[columns.Stations[row]].Add(
+                new(columns.Times[row], columns.Values[row], columns.Expected[row], columns.Anchor[row], columns.States[row]));
         }
 
         foreach (var (row, label) in columns.Labels)

@@ -132,7 +132,8 @@ public sealed record ReportsRequest : TileRequest<ReportColumns>
             answer.Stations.Add(station);
             answer.Times.Add(report.Time);
             answer.Values.Add(labelled ? double.NaN : resolution.ToValue(column.Values[bit]));
-            answer.States.Add(Bits.Has(outside, bit) ? ReportState.OutOfRange : Bits.Has(barred, bit) ? ReportState.Excluded : ReportState.Usable);
+            answer.States.Add(Bits.Has(outside, bit) ? ReportState.OutOfRange : Bits.Has(barred, bit)
+                ? ReportState.Excluded : ReportState.Usable);
             answer.Anchor.Add(own.IsEmpty ? float.NaN : (float)(own[0] * resolution.Step));
             answer.Expected.Add((float)(Nearest(own, column.Values[bit]) * resolution.Step));
         }

@@ -33,11 +33,13 @@ internal sealed class AlertWorker : IDisposable
     private readonly List<Courier> couriers = [];
     private Inventory? inventory;
     private bool hasOverdrawn;
-    private (IReadOnlyList<AlertRecord> Firing, AlertRecord? Resolved, IReadOnlyList<FeedRow> Feeds, DateTime At) posted = ([], null, [], default);
+    private (IReadOnlyList<AlertRecord> Firing, AlertRecord? Resolved, IReadOnlyList<FeedRow> Feeds, DateTime At) posted = ([], null, [],
+        default);
 
     public AlertWorker(Node node, MonitoringSettings settings, KafkaOutput? kafka, ILogger log)
     {
-        (this.node, store, board, runner) = (node, node.Store.Claim(StoreTile), new Noticeboard(node.Store), new QueryRunner(node.Tiles, node.Registry));
+        (this.node, store, board, runner) = (node, node.Store.Claim(StoreTile), new Noticeboard(node.Store),
+            new QueryRunner(node.Tiles, node.Registry));
         (evaluation, freshness, faults) = (new Pacer(settings.TimeShare), new Pacer(settings.TimeShare / 2), new FaultLog(log, "Monitoring"));
         if (kafka is not null)
         {
@@ -56,8 +58,10 @@ internal sealed class AlertWorker : IDisposable
         }
 
         var plan = new MonitorPlan(
-            AlertRule.InForce(settings.Rules, settings.DefaultRules), settings.Quality, settings.Hold, couriers.ConvertAll(c => c.Destination), settings.PublicUrl);
-        monitor = new AlertMonitor(node.Tiles, node.Registry, plan, store, (changes, cancellation) => ExclusionSender.SendAsync(node, changes, cancellation));
+            AlertRule.InForce(settings.Rules, settings.DefaultRules), settings.Quality, settings.Hold, couriers.ConvertAll(c =>
+                c.Destination), settings.PublicUrl);
+        monitor = new AlertMonitor(node.Tiles, node.Registry, plan, store, (changes, cancellation) =>
+            ExclusionSender.SendAsync(node, changes, cancellation));
     }
 
     public async Task RunAsync(CancellationToken stopping)
@@ -78,7 +82,8 @@ internal sealed class AlertWorker : IDisposable
         catch (OperationCanceledException) when (stopping.IsCancellationRequested)
         {
             // Noting what has just been delivered spares the receivers a repeat from the next owner.
-            await Task.WhenAny(Task.WhenAll(couriers.Select(courier => courier.Trip)), Task.Delay(LastDelivery, CancellationToken.None)).ConfigureAwait(false);
+            await Task.WhenAny(Task.WhenAll(couriers.Select(courier => courier.Trip)), Task.Delay(LastDelivery, CancellationToken.None))
+                .ConfigureAwait(false);
             await SaveAsync().ConfigureAwait(false);
         }
         finally
@@ -130,7 +135,8 @@ internal sealed class AlertWorker : IDisposable
 
     private async Task PostAsync()
     {
-        var (firing, resolved, feeds, now) = (monitor.Firing, monitor.Resolved is [var latest, ..] ? latest : null, monitor.Feeds.Rows, DateTime.UtcNow);
+        var (firing, resolved, feeds, now) = (monitor.Firing, monitor.Resolved is [var latest, ..]
+            ? latest : null, monitor.Feeds.Rows, DateTime.UtcNow);
         var isOld = now - posted.At >= RepostEvery;
         if (isOld)
         {

@@ -31,7 +31,8 @@ public sealed partial class MonitorService(
         var dismissed = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
         system.Settings.InjectTopLevelFallback(ClusterSingleton.DefaultConfig());
         system.ActorOf(
-            ClusterSingletonManager.Props(Props.Create(() => new MonitorActor(elected, dismissed)), PoisonPill.Instance, ClusterSingletonManagerSettings.Create(system)),
+            ClusterSingletonManager.Props(Props.Create(() => new MonitorActor(elected, dismissed)), PoisonPill.Instance,
+                ClusterSingletonManagerSettings.Create(system)),
             "monitor");
         await Task.WhenAll(elected.Task, health.Started).WaitAsync(stoppingToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
 
@@ -39,7 +40,8 @@ public sealed partial class MonitorService(
         using var kafka = node.Options.Kafka.Brokers is null ? null : new KafkaOutput(node.Options.Kafka);
         var work = Task.WhenAll(
             monitoring.Enabled ? KeepRunningAsync("Monitoring", RunAlertsAsync, term.Token) : Task.CompletedTask,
-            publishes ? KeepRunningAsync("The scores topic", token => new ScoreWorker(node, downstream, kafka!, log).RunAsync(token), term.Token) : Task.CompletedTask);
+            publishes ? KeepRunningAsync("The scores topic", token => new ScoreWorker(node, downstream, kafka!, log)
+                .RunAsync(token), term.Token) : Task.CompletedTask);
         await Task.WhenAny(work, dismissed.Task).ConfigureAwait(false);
         await term.CancelAsync().ConfigureAwait(false);
         await work.ConfigureAwait(false);

@@ -36,7 +36,8 @@ public sealed class MonitoringSettings
         _ = AlertRule.InForce(Rules, DefaultRules);
         var problem = this switch
         {
-            { PublicUrl: { } url } when !IsWebAddress(url) => "public_url must be an http or https address without a password, such as https://verify.example.org",
+            { PublicUrl: { } url } when !IsWebAddress(url) =>
+                "public_url must be an http or https address without a password, such as https://verify.example.org",
             { Hold.TotalHours: < 0 or > 1 } => "hold must be between 0s and 1h",
             { TimeShare: < 0.001 or > 1 } => "time_share must be between 0.001 and 1",
             { Webhooks.Count: > MaxWebhooks } => $"webhooks may hold at most {MaxWebhooks}",
@@ -56,7 +57,8 @@ public sealed class MonitoringSettings
         _ => null,
     };
 
-    private static bool IsWebAddress(string? url) => Uri.TryCreate(url, UriKind.Absolute, out var uri) && uri is { Scheme: "http" or "https", UserInfo: "" };
+    private static bool IsWebAddress(string? url) =>
+        Uri.TryCreate(url, UriKind.Absolute, out var uri) && uri is { Scheme: "http" or "https", UserInfo: "" };
 }
 
 public enum WebhookFormat

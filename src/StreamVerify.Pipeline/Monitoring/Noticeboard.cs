@@ -33,7 +33,8 @@ public sealed class Noticeboard(IStore store)
     public IReadOnlyList<AlertRecord> Resolved() => Read<AlertRecord>(ResolvedKey);
 
     /// <summary>Those that have not run out, the first to do so first.</summary>
-    public IReadOnlyList<Silence> Silences(DateTime now) => [.. AllSilences().Where(silence => silence.Until > now).OrderBy(silence => silence.Until)];
+    public IReadOnlyList<Silence> Silences(DateTime now) =>
+        [.. AllSilences().Where(silence => silence.Until > now).OrderBy(silence => silence.Until)];
 
     /// <summary>Adds a silence, and forgets those that have run out.</summary>
     public Task AddAsync(Silence silence, DateTime now)
@@ -41,7 +42,8 @@ public sealed class Noticeboard(IStore store)
         var all = AllSilences().ToLookup(other => other.Until > now);
         return all[true].Count() >= MaxSilences
             ? throw new QueryException($"There are already {MaxSilences} silences. Delete some, or use wider ones.")
-            : store.PutEntriesAsync([.. all[false].Select(old => Entry(SilencePrefix + old.Id, null)), Entry(SilencePrefix + silence.Id, silence)]);
+            : store.PutEntriesAsync(
+                [.. all[false].Select(old => Entry(SilencePrefix + old.Id, null)), Entry(SilencePrefix + silence.Id, silence)]);
     }
 
     public Task RemoveAsync(Silence silence) => store.PutEntriesAsync([Entry(SilencePrefix + silence.Id, null)]);

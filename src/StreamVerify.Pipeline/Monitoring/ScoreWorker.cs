@@ -35,7 +35,8 @@ internal sealed class ScoreWorker
         {
             try
             {
-                if (pacer.IsReady && publisher.HasWork(await RevisionRequest.TotalAsync(node.Tiles, stopping).ConfigureAwait(false), DateTime.UtcNow))
+                if (pacer.IsReady
+                    && publisher.HasWork(await RevisionRequest.TotalAsync(node.Tiles, stopping).ConfigureAwait(false), DateTime.UtcNow))
                 {
                     await PublishAsync(stopping).ConfigureAwait(false);
                     faults.Report(publisher.Problems);
@@ -55,7 +56,8 @@ internal sealed class ScoreWorker
     private async Task PublishAsync(CancellationToken stopping)
     {
         List<ScoreMessage> messages = [];
-        await pacer.RunAsync(async () => messages = await publisher.PrepareAsync(DateTime.UtcNow, stopping).ConfigureAwait(false)).ConfigureAwait(false);
+        await pacer.RunAsync(async () => messages = await publisher.PrepareAsync(DateTime.UtcNow, stopping).ConfigureAwait(false))
+            .ConfigureAwait(false);
         await SaveAsync().ConfigureAwait(false);
         foreach (var some in messages.Chunk(InFlight))
         {

@@ -29,7 +29,8 @@ internal sealed class Webhook(WebhookSettings settings) : IDisposable
 
     public async Task SendAsync(AlertRecord alert, CancellationToken cancellation)
     {
-        var body = settings.Format == WebhookFormat.Alertmanager ? OutgoingJson.Write(new[] { ForAlertmanager(alert) }) : OutgoingJson.Write(alert);
+        var body = settings.Format == WebhookFormat.Alertmanager
+            ? OutgoingJson.Write(new[] { ForAlertmanager(alert) }) : OutgoingJson.Write(alert);
         using var request = new HttpRequestMessage(HttpMethod.Post, settings.Url) { Content = new ByteArrayContent(body) };
         request.Content.Headers.ContentType = new MediaTypeHeaderValue("application/json");
         request.Headers.Add("Idempotency-Key", $"{alert.Id}-{alert.State}");

@@ -37,7 +37,8 @@ internal sealed class AlertRoutes(Node node, Noticeboard board, MonitoringSettin
             Example = """{"station":"01492","duration":"2d","reason":"A technician is on the way."}""",
             Reply = typeof(Silence),
         },
-        new(HttpMethods.Delete, "/v1/silences/{id}", "delete_silence", "End a silence.", EndSilenceAsync) { Access = Access.Admin, Reply = typeof(Silence) },
+        new(HttpMethods.Delete, "/v1/silences/{id}", "delete_silence", "End a silence.", EndSilenceAsync) { Access = Access.Admin,
+            Reply = typeof(Silence) },
     ];
 
     public IReadOnlyList<AlertRecord> Firing() => settings.Enabled ? board.Firing(DateTime.UtcNow) : [];
@@ -86,10 +87,12 @@ internal sealed class AlertRoutes(Node node, Noticeboard board, MonitoringSettin
         var names = rules.ConvertAll(rule => rule.Name!);
         var problem = silence switch
         {
-            { Alert: null, Rule: null, Model: null, Variable: null, Station: null } => "Say what to silence: an alert, rule, model, variable or station.",
+            { Alert: null, Rule: null, Model: null, Variable: null, Station: null } =>
+                "Say what to silence: an alert, rule, model, variable or station.",
             { Rule: { } rule } when !names.Contains(rule) => $"rule: there is none named '{rule}'.{Spelling.Suggest(rule, names)}",
             { Alert: { } id } when !Firing().Any(alert => alert.Id == id) => $"alert: no firing alert has the id '{id}'.",
-            _ when until <= now || until > now.AddDays(LongestSilenceDays) => $"A silence must end in the future, and within {LongestSilenceDays} days.",
+            _ when until <= now || until > now.AddDays(LongestSilenceDays) =>
+                $"A silence must end in the future, and within {LongestSilenceDays} days.",
             _ => null,
         };
         await board.AddAsync(problem is null ? silence : throw new QueryException(problem), now.UtcDateTime);

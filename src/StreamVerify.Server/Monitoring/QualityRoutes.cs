@@ -47,8 +47,10 @@ internal sealed class QualityRoutes(Node node, MonitoringSettings settings, IHos
         {
             Parameters = Filters, Reply = typeof(ObservationsReply),
         },
-        new(HttpMethods.Get, "/v1/flags", "get_flags", "What quality control has found.", FlagsAsync) { Parameters = Filters, Reply = typeof(FlagsReply) },
-        new(HttpMethods.Get, "/v1/exclusions", "get_exclusions", "All exclusions, restored ones too.", ListAsync) { Reply = typeof(ExclusionsReply) },
+        new(HttpMethods.Get, "/v1/flags", "get_flags", "What quality control has found.", FlagsAsync) { Parameters = Filters,
+            Reply = typeof(FlagsReply) },
+        new(HttpMethods.Get, "/v1/exclusions", "get_exclusions", "All exclusions, restored ones too.",
+            ListAsync) { Reply = typeof(ExclusionsReply) },
         new(HttpMethods.Post, "/v1/exclusions", "post_exclusion", "Take a station's reports out of all scores, past ones too.", ExcludeAsync)
         {
             Access = Access.Admin,
@@ -130,5 +132,6 @@ internal sealed class QualityRoutes(Node node, MonitoringSettings settings, IHos
         await Replies.JsonAsync(http, ExclusionRow.Of(exclusion));
     }
 
-    private Task<StationList> StationsAsync(CancellationToken cancellation) => node.QueryAsync(runner => runner.StationsAsync(cancellation), cancellation);
+    private Task<StationList> StationsAsync(CancellationToken cancellation) =>
+        node.QueryAsync(runner => runner.StationsAsync(cancellation), cancellation);
 }

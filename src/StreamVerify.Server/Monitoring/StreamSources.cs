@@ -31,7 +31,8 @@ internal sealed partial class StreamSources
         (this.node, this.log) = (node, log);
         Revisions = new((broadcast, stopped) => PollAsync(broadcast, ReadRevisionAsync, RevisionPause, stopped));
         Alerts = new((broadcast, stopped) => PollAsync(
-            broadcast, _ => Task.FromResult(new Bulletin(0, JsonSerializer.Serialize(new AlertsReply(alerts.Firing()), Replies.Json))), AlertPause, stopped));
+            broadcast, _ => Task.FromResult(
+                new Bulletin(0, JsonSerializer.Serialize(new AlertsReply(alerts.Firing()), Replies.Json))), AlertPause, stopped));
     }
 
     public Broadcast Revisions { get; }
@@ -70,7 +71,8 @@ internal sealed partial class StreamSources
         }
         catch (OperationCanceledException) when (!stopped.IsCancellationRequested)
         {
-            throw new Engine.Scanning.TileUnavailableException("A tile does not answer, so the scores may be stale. It may be moving to another node.");
+            throw new Engine.Scanning.TileUnavailableException(
+                "A tile does not answer, so the scores may be stale. It may be moving to another node.");
         }
     }
 
@@ -135,7 +137,8 @@ internal sealed partial class StreamSources
                 LogFailure(log, problem);
             }
 
-            return new Bulletin(0, JsonSerializer.Serialize(new { detail = isExpected ? problem.Message : "The server failed; its log has the cause." }), problem);
+            return new Bulletin(0, JsonSerializer.Serialize(
+                new { detail = isExpected ? problem.Message : "The server failed; its log has the cause." }), problem);
         }
     }
 }

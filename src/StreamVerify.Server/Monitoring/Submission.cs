@@ -42,7 +42,8 @@ internal sealed class Submission(Dictionary<string, JsonElement> fields)
     {
         if (given.Except(names).FirstOrDefault() is { } unknown)
         {
-            throw new QueryException($"'{unknown}' is not known here.{Spelling.Suggest(unknown, names)} The names are {string.Join(", ", names)}.");
+            throw new QueryException(
+                $"'{unknown}' is not known here.{Spelling.Suggest(unknown, names)} The names are {string.Join(", ", names)}.");
         }
     }
 
@@ -72,8 +73,10 @@ internal sealed class Submission(Dictionary<string, JsonElement> fields)
     }
 
     public long? Time(string name) =>
-        Text(name) is not { } text ? null : Times.TryParse(text, out var time, out var reason) ? time : throw new QueryException($"{name}: {reason}");
+        Text(name) is not { } text ? null : Times.TryParse(text, out var time, out var reason)
+            ? time : throw new QueryException($"{name}: {reason}");
 
     public int? Duration(string name) =>
-        Text(name) is not { } text ? null : Leads.TryParse(text, out var seconds, out var reason) ? seconds : throw new QueryException($"{name}: {reason}");
+        Text(name) is not { } text ? null : Leads.TryParse(text, out var seconds, out var reason)
+            ? seconds : throw new QueryException($"{name}: {reason}");
 }
