@@ -117,7 +117,8 @@ internal sealed class Bench
 
     public void Report(int station, int step, double? value, string variable = "t2m", string unit = "degC") => Send(intake =>
         Assert.Null(intake.Add(new ObservationRecord(
-            Name(station), variable, DateTimeOffset.FromUnixTimeSeconds(TimeOf(step)), value) { Unit = unit }.ToBlock())));
+            Name(station), variable, DateTimeOffset.FromUnixTimeSeconds(TimeOf(step)), value)
+        { Unit = unit }.ToBlock())));
 
     /// <summary>Sends more steps at once, as a back-fill does.</summary>
     public void Pour(int steps) => Send(intake =>

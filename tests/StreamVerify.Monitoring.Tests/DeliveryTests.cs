@@ -124,8 +124,12 @@ public sealed class DeliveryTests
 
     private static List<Message<string, string>> ReadUntil(TestBroker broker, string topic, Func<Message<string, string>, bool> isLast)
     {
-        using var consumer = new ConsumerBuilder<string, string>(new ConsumerConfig { BootstrapServers = broker.Brokers, GroupId = "test",
-            EnableAutoCommit = false }).Build();
+        using var consumer = new ConsumerBuilder<string, string>(new ConsumerConfig
+        {
+            BootstrapServers = broker.Brokers,
+            GroupId = "test",
+            EnableAutoCommit = false
+        }).Build();
         consumer.Assign(new TopicPartitionOffset(topic, 0, Offset.Beginning));
         var messages = new List<Message<string, string>>();
         while (messages.Count == 0 || !isLast(messages[^1]))

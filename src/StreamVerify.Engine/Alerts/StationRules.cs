@@ -126,8 +126,14 @@ internal sealed class StationRules(ITileSet tiles, Inventory inventory, RuleMemo
 
     private async Task AdvanceAsync(StationBiases biases, long to, CancellationToken cancellation)
     {
-        var request = new ReportsRequest { Units = inventory.Units, Variable = Variable, Models = [biases.Model], From = biases.Settled,
-            To = to };
+        var request = new ReportsRequest
+        {
+            Units = inventory.Units,
+            Variable = Variable,
+            Models = [biases.Model],
+            From = biases.Settled,
+            To = to
+        };
         var smallestSd = double.IsFinite(inspection.Limits.Departure) ? inspection.Limits.Departure / 50 : 0;
         biases.Advance(await ReportSheet.ReadAsync(tiles, request, cancellation), inspection.Network, to, smallestSd);
     }
