@@ -40,6 +40,8 @@ public sealed class Field
         (Columns, Rows, Cells) = (columns, rows, values);
     }
 
+    private Field(float[] values, int columns, int rows) => (Columns, Rows, Cells) = (columns, rows, values);
+
     public int Columns { get; }
 
     public int Rows { get; }
@@ -49,4 +51,7 @@ public sealed class Field
     internal float[] Cells { get; }
 
     public float this[int column, int row] => Cells[(row * Columns) + column];
+
+    /// <summary>For values made from those of fields, which need no second check.</summary>
+    internal static Field Trusted(int columns, int rows, float[] values) => new(values, columns, rows);
 }

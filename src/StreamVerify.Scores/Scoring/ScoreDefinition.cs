@@ -105,7 +105,9 @@ public sealed record ScoreDefinition
         Name = Name + "_skill",
         Compares = Name,
         Contrast = Contrast.Skill,
-        Scale = Orientation == Orientation.NearPerfectIsBetter ? Scale.Ratio(-Scale.Infinity) : Scale.Skill,
+        Scale = Orientation == Orientation.NearPerfectIsBetter ? Scale.Ratio(-Scale.Infinity)
+            : Orientation == Orientation.HigherIsBetter && Scale.Maximum > Perfect ? Scale.Skill with { Maximum = Scale.Infinity }
+            : Scale.Skill,
         Summary = HasCustomarySkill
             ? $"Skill in {Name} over the reference, or over the sample's climatology when none is named."
             : $"Skill in {Name} over the reference.",
