@@ -1,4 +1,5 @@
 using StreamVerify.Contracts;
+using StreamVerify.Formats.Met;
 using StreamVerify.Formats.Tables;
 
 namespace StreamVerify.Formats;
@@ -20,9 +21,6 @@ public readonly record struct RowRejection(string Source, long Line, Refusal Ref
     public override string ToString() => $"{Source}:{Line}: {Refusal.Reason}";
 }
 
-/// <summary>How to read a file, where its content does not say.</summary>
-public sealed record ReadOptions;
-
 /// <param name="Accepted">Rows of a table, or records.</param>
 /// <param name="Rejected">Likewise.</param>
 /// <param name="UnknownColumns">The columns or fields that were ignored, and in how many rows or records.</param>
@@ -38,7 +36,7 @@ public sealed class InputException(string message, Exception? cause = null) : Ex
 /// <summary>Reads a file from start to end in constant memory, telling its format by its content. The stream stays open.</summary>
 public static class InputReader
 {
-    /// <summary>Offers the sink the rows of a long CSV table, or the records of JSON, JSON Lines or MessagePack, in file order.</summary>
+    /// <summary>Offers the sink the rows of a table, or the records of JSON, JSON Lines or MessagePack, in file order.</summary>
     /// <exception cref="InputException">The file as a whole cannot be read.</exception>
     public static ReadResult Read(
         Stream input, string source, InputKind kind, ReadOptions options, IRecordSink sink, Action<RowRejection> reject)
@@ -52,31 +50,73 @@ public static class InputReader
             InputKind.Climatology => RecordKind.Climatology,
             _ => throw new ArgumentOutOfRangeException(nameof(kind)),
         };
-        var tally = new Tally(source, reject);
-        using var content = new SniffedStream(input, source);
-        if (content.Format == InputFormat.Records)
-        {
-            return RecordFile.Read(content, recordKind, sink, tally);
-        }
-
-        using var table = new CsvTable(content, tally);
-        return new LongTable(table, recordKind, sink, tally).Read();
+        return Read(input, new Tally(source, options, reject), recordKind, sink, null);
     }
 
-    /// <summary>Offers the sink each row of a CSV table of matched pairs, as given.</summary>
+    /// <summary>Offers the sink each matched pair of a table, a verif text file or a MET .stat file, as given.</summary>
     /// <exception cref="InputException">The file as a whole cannot be read.</exception>
     public static ReadResult ReadPairs(Stream input, string source, ReadOptions options, IPairSink sink, Action<RowRejection> reject)
     {
         ArgumentNullException.ThrowIfNull(options);
-        var tally = new Tally(source, reject);
-        using var content = new SniffedStream(input, source);
-        if (content.Format == InputFormat.Records)
+        return Read(input, new Tally(source, options, reject), RecordKind.Forecast, null, sink);
+    }
+
+    private static ReadResult Read(Stream input, Tally tally, RecordKind kind, IRecordSink? records, IPairSink? pairs)
+    {
+        try
         {
-            throw new InputException(
-                $"{source}: matched pairs must be a CSV table; give JSON or MessagePack as forecasts and observations");
+            tally.At(0);
+            using var content = SniffedStream.Open(input, tally);
+            if (content.Format == InputFormat.Records && !JsonRows.Suits(content, tally.Options, pairs is not null))
+            {
+                tally.Explain("format", "records in JSON or MessagePack");
+                return records is not null ? RecordFile.Read(content, kind, records, tally) : throw tally.Fault(
+                    "matched pairs must be a table or flat JSON Lines; give these records as forecasts and observations");
+            }
+
+            if (content.Format == InputFormat.Table && StatFile.Recognises(content.Lines))
+            {
+                return kind is RecordKind.Forecast or RecordKind.Observation
+                    ? new StatFile(content, tally).Read(pairs ?? new OneSide(kind, records!))
+                    : throw tally.Fault("this is a MET .stat file; give it as a file of pairs");
+            }
+
+            using var rows = OpenRows(content, input, tally);
+            if (kind == RecordKind.Observation && TablePlan.NeedsForecastTimes(rows.Header))
+            {
+                (kind, pairs) = (RecordKind.Forecast, new OneSide(kind, records!));
+            }
+
+            var plan = new TablePlan(rows, kind, pairs is not null, tally);
+            return plan.Groups.Count > 0 ? new WideTable(rows, plan, records, pairs, tally).Read()
+                : pairs is not null ? new PairTable(rows, plan, pairs, tally).Read()
+                : new LongTable(rows, plan, records!, tally).Read();
+        }
+        catch (InvalidDataException fault)
+        {
+            throw tally.Fault("the gzip data is damaged or cut off; fetch the file again", fault);
+        }
+    }
+
+    private static IRows OpenRows(SniffedStream content, Stream input, Tally tally)
+    {
+        if (content.Format != InputFormat.Table)
+        {
+            return content.Format == InputFormat.Parquet ? new ParquetRows(input, tally) : new JsonRows(content, tally);
         }
 
-        using var table = new CsvTable(content, tally);
-        return new PairTable(table, sink, tally).Read();
+        if (PointObservations.Recognises(content.Lines))
+        {
+            return new PointObservations(content, tally);
+        }
+
+        var dialect = Dialect.Find(content.Lines, tally);
+        return dialect.Separator == Dialect.Spaces ? new SpacedTable(content, dialect, tally) : new CsvTable(content, dialect, tally);
+    }
+
+    private sealed class OneSide(RecordKind kind, IRecordSink sink) : IPairSink
+    {
+        public Refusal? Add(in ValueBlock forecast, in ValueBlock observation) =>
+            sink.Add(kind == RecordKind.Forecast ? forecast : observation);
     }
 }

@@ -5,23 +5,35 @@ using StreamVerify.Contracts;
 
 namespace StreamVerify.Formats.Tables;
 
-/// <summary>The header and rows of comma-separated text, with cells trimmed and unquoted. Knows nothing of their meaning.</summary>
-internal sealed class CsvTable : IDisposable
+/// <summary>A table whose cells are separated by one character and quoted as in RFC 4180.</summary>
+internal sealed class CsvTable : IRows
 {
     private const int BufferLength = 1 << 16;
-    private const int MostColumns = 10_000;
 
     private readonly Tally _tally;
     private readonly StreamReader _text;
     private readonly SepReader _rows;
+    private readonly string _blanks;
+    private readonly int _skipped;
+    private readonly int _width;
 
-    public CsvTable(Stream input, Tally tally)
+    public CsvTable(Stream input, Dialect dialect, Tally tally)
     {
         // Sep's own unescaping would hide a stray quote, which joins lines and must be reported.
-        var options =
-            new SepReaderOptions(new Sep(',')) { HasHeader = false, DisableColCountCheck = true, InitialBufferLength = BufferLength };
-        _tally = tally;
-        _text = new StreamReader(input, Encoding.UTF8, detectEncodingFromByteOrderMarks: true, BufferLength, leaveOpen: true);
+        var options = new SepReaderOptions(new Sep(dialect.Separator))
+        {
+            HasHeader = false,
+            DisableColCountCheck = true,
+            InitialBufferLength = BufferLength,
+        };
+        (_tally, Dialect, Header, _skipped) = (tally, dialect, dialect.Header, dialect.LinesBeforeData);
+        (_blanks, _width) = (dialect.Separator + " \t\"\u001A", Header.Length + (dialect.HasTrailingSeparator ? 1 : 0));
+        _text = new StreamReader(input, Encoding.UTF8, detectEncodingFromByteOrderMarks: false, BufferLength, leaveOpen: true);
+        for (var line = 0; line < _skipped; line++)
+        {
+            _text.ReadLine();
+        }
+
         try
         {
             _rows = options.From(_text);
@@ -30,24 +42,15 @@ internal sealed class CsvTable : IDisposable
         {
             throw Endless(1, fault);
         }
-
-        if (!MoveNext())
-        {
-            throw tally.Fault("the file is empty; a table starts with a line of column names");
-        }
-
-        if (_rows.Current.ColCount > MostColumns || !IsWellQuoted())
-        {
-            throw tally.Fault($"line {Line} is not a header: it has a stray quote or more than {MostColumns} columns");
-        }
-
-        Header = [.. Enumerable.Range(0, _rows.Current.ColCount).Select(column => this[column].ToString())];
     }
 
-    public string[] Header { get; } = [];
+    public string[] Header { get; }
 
-    /// <summary>The line on which the row starts.</summary>
-    public long Line => _rows.Current.LineNumberFrom;
+    public IReadOnlyList<string[]> Sample => Dialect.Sample;
+
+    public Dialect Dialect { get; }
+
+    public long Line => _rows.Current.LineNumberFrom + _skipped;
 
     public ReadOnlySpan<char> this[int column]
     {
@@ -61,7 +64,6 @@ internal sealed class CsvTable : IDisposable
 
     public static bool IsNull(ReadOnlySpan<char> cell) => cell is "" or "NA" or "null" or "NULL";
 
-    /// <summary>Goes to the next row that is not blank.</summary>
     public bool MoveNext()
     {
         var next = 1L;
@@ -85,11 +87,11 @@ internal sealed class CsvTable : IDisposable
         return true;
     }
 
-    /// <summary>Why the row's cells cannot be matched with the columns; null if they can.</summary>
     public Refusal? CheckShape()
     {
         var row = _rows.Current;
-        return row.ColCount == Header.Length && (row.LineNumberToExcl - row.LineNumberFrom <= 1 || IsWellQuoted()) ? null : ExplainShape();
+        return (row.ColCount == Header.Length || (row.ColCount == _width && this[_width - 1].IsEmpty))
+            && (row.LineNumberToExcl - row.LineNumberFrom <= 1 || IsWellQuoted()) ? null : ExplainShape();
     }
 
     public void Dispose()
@@ -98,9 +100,7 @@ internal sealed class CsvTable : IDisposable
         _text.Dispose();
     }
 
-    private static bool IsBlank(ReadOnlySpan<char> row) => row is not [> ',', ..] && row.Trim(", \t\"").IsEmpty;
-
-    private static ReadOnlySpan<char> Unquote(ReadOnlySpan<char> cell)
+    public static ReadOnlySpan<char> Unquote(ReadOnlySpan<char> cell)
     {
         cell = cell.Trim();
         if (cell is not ['"', .. var inner, '"'])
@@ -110,6 +110,10 @@ internal sealed class CsvTable : IDisposable
 
         return inner.Contains('"') ? inner.Trim().ToString().Replace("\"\"", "\"", StringComparison.Ordinal) : inner.Trim();
     }
+
+    // A line that starts with # is a comment, unless it has the cells of a row.
+    private bool IsBlank(ReadOnlySpan<char> row) => row is not [(> ',' and not (';' or '|')), ..]
+        && (row.Trim(_blanks).IsEmpty || (row[0] == '#' && _rows.Current.ColCount != Header.Length && !row.Contains('"')));
 
     // A line break belongs to a cell only if the whole cell is in quotes.
     private bool IsWellQuoted()
@@ -131,16 +135,16 @@ internal sealed class CsvTable : IDisposable
     private Refusal ExplainShape()
     {
         var row = _rows.Current;
-        var last = row.LineNumberFrom + row.Span.TrimEnd("\r\n").Count('\n');
+        var last = Line + row.Span.TrimEnd("\r\n").Count('\n');
         return IsWellQuoted()
             ? new Refusal(
                 RefusalCodes.WrongLength,
-                $"the row has {row.ColCount} cells where the header has {Header.Length}; a cell that holds a comma must be in quotes")
+                $"the row has {row.ColCount} cells where the header has {Header.Length}; a cell that holds the separator must be in quotes")
             : new Refusal(
                 RefusalCodes.Malformed,
                 $"a stray quote runs from this line to line {last}, and none of them was read; put the cell in quotes and double the one inside");
     }
 
     private InputException Endless(long line, Exception fault) =>
-        _tally.Fault($"the row at line {line} does not end within 16 million characters; look for a quote that is never closed", fault);
+        _tally.Fault($"the row at line {line + _skipped} does not end within 16 million characters; look for a quote that is never closed", fault);
 }

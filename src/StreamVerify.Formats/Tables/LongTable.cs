@@ -8,67 +8,76 @@ namespace StreamVerify.Formats.Tables;
 internal sealed class LongTable
 {
     private readonly RecordAssembler _assembler = new();
-    private readonly CsvTable _table;
+    private readonly IRows _table;
     private readonly RecordKind _kind;
     private readonly IRecordSink _sink;
     private readonly Tally _tally;
-    private readonly Columns _columns;
+    private readonly TablePlan _plan;
     private readonly int[] _tags;
-    private readonly PlainRowReader _plain;
+    private readonly PlainRowReader? _plain;
     private readonly RowDrafter _drafter;
     private readonly RunBuilder _run;
+    private readonly Action<string>? _notePosition;
 
-    public LongTable(CsvTable table, RecordKind kind, IRecordSink sink, Tally tally)
+    public LongTable(IRows table, TablePlan plan, IRecordSink sink, Tally tally)
     {
-        (_table, _kind, _sink, _tally) = (table, kind, sink, tally);
-        _columns = new Columns(table.Header, name => Columns.FieldOf(name, kind), tally);
-        foreach (var anyOf in RequiredColumns(kind))
-        {
-            _columns.Require(anyOf);
-        }
-
-        _tags = kind == RecordKind.Station ? [.. _columns.Unknown.Where(column => table.Header[column] != "")] : [];
-        _plain = new PlainRowReader(table, _columns, kind, _assembler.Names);
-        _drafter = new RowDrafter(table, _columns, _assembler.Draft);
-        _run = new RunBuilder(kind, sink, tally);
+        (_table, _plan, _kind, _sink, _tally) = (table, plan, plan.Kind, sink, tally);
+        _tags = _kind == RecordKind.Station ? [.. plan.Spare.Where(column => table.Header[column] != "")] : [];
+        _drafter = new RowDrafter(table, plan, _assembler.Draft, tally);
+        _plain = PlainRowReader.For(table, plan, _drafter, _assembler.Names);
+        _run = new RunBuilder(_kind, sink, tally);
+        _notePosition = Positions.Watch(table, plan, _drafter.Numbers, tally);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public ReadResult Read()
     {
-        while (_table.MoveNext())
+        if (_plain is not null)
         {
-            if (_table.CheckShape() is { } refusal)
+            ReadMostlyPlain((CsvTable)_table, _plain);
+        }
+
+        while (_plain is null && _table.MoveNext())
+        {
+            ReadAsRecord();
+        }
+
+        _run.Flush();
+        return _tally.Result(_plan.Count(_plan.Spare.Except(_tags)));
+    }
+
+    // The table is known by its own type here, so that its members are inlined.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void ReadMostlyPlain(CsvTable table, PlainRowReader plain)
+    {
+        while (table.MoveNext())
+        {
+            if (table.CheckShape() is null && plain.TryRead())
             {
-                _run.Flush();
-                _tally.Count(_table.Line, refusal);
-            }
-            else if (_plain.TryRead())
-            {
-                _run.Add(_plain.Row, _table.Line);
+                _notePosition?.Invoke(plain.Row.Station);
+                _run.Add(plain.Row, table.Line);
             }
             else
             {
                 ReadAsRecord();
             }
         }
-
-        _run.Flush();
-        return _tally.Result(_columns.Count(_columns.Unknown.Except(_tags)));
     }
-
-    private static Field[][] RequiredColumns(RecordKind kind) => kind switch
-    {
-        RecordKind.Observation => [[Field.Station], [Field.Variable], [Field.Time], [Field.Value, Field.Probability]],
-        RecordKind.Forecast =>
-            [[Field.Model], [Field.Station], [Field.Variable], [Field.Issued], [Field.Lead, Field.Time], [Field.Value, Field.Probability]],
-        RecordKind.Climatology => [[Field.Station], [Field.Variable], [Field.Mean, Field.Sd, Field.Level, Field.Frequency]],
-        _ => [[Field.Station]],
-    };
 
     private void ReadAsRecord()
     {
-        _drafter.Fill();
+        var refusal = _table.CheckShape();
+        if (refusal is null && _drafter.IsHeader())
+        {
+            return;
+        }
+
+        if ((refusal ??= _drafter.Fill()) is not null)
+        {
+            _run.Flush();
+            _tally.Count(_table.Line, refusal);
+            return;
+        }
+
         foreach (var column in _tags)
         {
             _drafter.AddTag(column);
@@ -76,11 +85,17 @@ internal sealed class LongTable
 
         if (_kind is RecordKind.Station or RecordKind.Climatology)
         {
+            _tally.At(_table.Line);
             _tally.Count(_table.Line, _assembler.Deliver(_kind, _sink));
             return;
         }
 
         var isValid = _assembler.TryAssemble(_kind, out var block);
+        if (isValid)
+        {
+            _notePosition?.Invoke(block.Stations[0]);
+        }
+
         if (isValid && block is { Values.Length: 1, Labels.IsEmpty: true })
         {
             _run.Add(Row.Of(block), _table.Line);
@@ -88,6 +103,7 @@ internal sealed class LongTable
         }
 
         _run.Flush();
+        _tally.At(_table.Line);
         _tally.Count(_table.Line, isValid ? _sink.Add(block) : _assembler.Draft.Fault);
     }
 }

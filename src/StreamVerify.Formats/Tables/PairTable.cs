@@ -14,71 +14,88 @@ internal sealed class PairTable
     private static readonly Slot[] ObservedSlot = [Slot.Value];
 
     private readonly RecordAssembler _assembler = new();
-    private readonly CsvTable _table;
+    private readonly IRows _table;
     private readonly IPairSink _sink;
     private readonly Tally _tally;
-    private readonly Columns _columns;
+    private readonly TablePlan _plan;
     private readonly int _forecast;
     private readonly int _observation;
-    private readonly PlainRowReader _plain;
+    private readonly PlainRowReader? _plain;
     private readonly RowDrafter _drafter;
+    private readonly Action<string>? _notePosition;
 
-    public PairTable(CsvTable table, IPairSink sink, Tally tally)
+    public PairTable(IRows table, TablePlan plan, IPairSink sink, Tally tally)
     {
-        (_table, _sink, _tally) = (table, sink, tally);
-        _columns = new Columns(table.Header, FieldOf, tally);
-        (_forecast, _observation) = (_columns.Require(Forecast), _columns.Require(Observation));
-        foreach (var field in (Field[])[Field.Model, Field.Station, Field.Variable, Field.Issued])
-        {
-            _columns.Require(field);
-        }
-
-        _columns.Require(Field.Lead, Field.Time);
-        _plain = new PlainRowReader(table, _columns, RecordKind.Forecast, _assembler.Names);
-        _drafter = new RowDrafter(table, _columns, _assembler.Draft);
+        (_table, _plan, _sink, _tally, _forecast, _observation) = (table, plan, sink, tally, plan[Forecast], plan[Observation]);
+        _drafter = new RowDrafter(table, plan, _assembler.Draft, tally);
+        _plain = PlainRowReader.For(table, plan, _drafter, _assembler.Names);
+        _notePosition = Positions.Watch(table, plan, _drafter.Numbers, tally);
     }
+
+    /// <summary>Offers a forecast for one station and lead with what was observed there at its valid time.</summary>
+    public static Refusal? Offer(IPairSink sink, in ValueBlock forecast, double value, string? label) => sink.Add(forecast, new ValueBlock
+    {
+        Kind = RecordKind.Observation,
+        Variable = forecast.Variable,
+        Stations = forecast.Stations,
+        Time = forecast.Time + forecast.Leads[0],
+        Leads = [0],
+        Slots = ObservedSlot,
+        Values = new ReadOnlySpan<double>(in value),
+        Labels = label is null ? default : new ReadOnlySpan<string?>(in label),
+        Unit = forecast.Unit,
+        Revision = forecast.Revision,
+    });
 
     public ReadResult Read()
     {
         while (_table.MoveNext())
         {
+            var line = _table.Line;
+            _tally.At(line);
             if (_table.CheckShape() is { } refusal)
             {
-                _tally.Count(_table.Line, refusal);
+                _tally.Count(line, refusal);
             }
-            else if (CsvTable.IsNull(_table[_forecast]) || CsvTable.IsNull(_table[_observation]))
+            else if (_plain is not null && Numbers.TryParsePlain(_table[_observation], out var value) && !NumberCells.IsSentinel(value) && _plain.TryRead())
             {
-                _tally.Skipped++;
+                _tally.Count(line, Offer(Row.AsBlock(_plain.Row, RecordKind.Forecast), _table[_observation]));
             }
-            else
+            else if (!_drafter.IsHeader())
             {
-                _tally.Count(_table.Line, _plain.TryRead() ? Offer(Row.AsBlock(_plain.Row, RecordKind.Forecast)) : ReadAsRecord());
+                ReadAsRecord();
             }
         }
 
-        return _tally.Result(_columns.Count(_columns.Unknown.Except([_observation])));
+        return _tally.Result(_plan.Count(_plan.Spare));
     }
-
-    private static Field FieldOf(string name) => name == Forecast ? Field.Value
-        : Columns.FieldOf(name, RecordKind.Forecast) is not (Field.Value or Field.Probability) and var field ? field : Field.Unknown;
 
     private static Refusal Rename(Refusal refusal, string column) =>
         refusal.Reason.Split('\'', 3) is ["", "value" or "probability", var rest] ? refusal with { Reason = $"'{column}'{rest}" } : refusal;
 
-    private Refusal? ReadAsRecord()
+    private void ReadAsRecord()
     {
-        var draft = _assembler.Draft;
-        _drafter.Fill();
+        var (draft, refusal) = (_assembler.Draft, _drafter.Fill());
+        var predicted = _drafter.Numbers.Read(_forecast, ref refusal);
+        var observed = _drafter.Numbers.Read(_observation, ref refusal);
+        if (CsvTable.IsNull(predicted) || CsvTable.IsNull(observed))
+        {
+            _tally.Skipped++;
+            return;
+        }
+
         if (draft.Has(Field.Threshold))
         {
             _drafter.Add(Field.Value, "");
-            _drafter.Add(Field.Probability, _table[_forecast]);
+            _drafter.Add(Field.Probability, predicted);
         }
 
-        return _assembler.TryAssemble(RecordKind.Forecast, out var forecast) ? Offer(forecast) : Rename(draft.Fault!, Forecast);
+        _tally.Count(
+            _table.Line,
+            refusal ?? (_assembler.TryAssemble(RecordKind.Forecast, out var forecast) ? Offer(forecast, observed) : Rename(draft.Fault!, Forecast)));
     }
 
-    private Refusal? Offer(in ValueBlock forecast)
+    private Refusal? Offer(in ValueBlock forecast, ReadOnlySpan<char> observed)
     {
         if (forecast.Slots[0].Kind is SlotKind.Member or SlotKind.Category)
         {
@@ -89,29 +106,17 @@ internal sealed class PairTable
 
         var draft = _assembler.Draft;
         string? label = null;
-        if (!Numbers.TryParsePlain(_table[_observation], out var value))
+        if (!Numbers.TryParsePlain(observed, out var value))
         {
             draft.Clear();
-            _drafter.Add(Field.Value, _table[_observation]);
+            _drafter.Add(Field.Value, observed);
             if (!_assembler.Read.NumberOrLabel(Field.Value, draft.StartOf(Field.Value), out value, out label))
             {
                 return Rename(draft.Fault!, Observation);
             }
         }
 
-        var observation = new ValueBlock
-        {
-            Kind = RecordKind.Observation,
-            Variable = forecast.Variable,
-            Stations = forecast.Stations,
-            Time = forecast.Time + forecast.Leads[0],
-            Leads = [0],
-            Slots = ObservedSlot,
-            Values = new ReadOnlySpan<double>(in value),
-            Labels = label is null ? default : new ReadOnlySpan<string?>(in label),
-            Unit = forecast.Unit,
-            Revision = forecast.Revision,
-        };
-        return _sink.Add(forecast, observation);
+        _notePosition?.Invoke(forecast.Stations[0]);
+        return Offer(_sink, forecast, value, label);
     }
 }

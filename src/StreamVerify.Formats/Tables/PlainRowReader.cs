@@ -27,8 +27,9 @@ internal sealed class PlainRowReader
     private int _timeLength = -1;
     private Row _row;
 
-    public PlainRowReader(CsvTable table, Columns columns, RecordKind kind, NamePool names)
+    private PlainRowReader(CsvTable table, TablePlan columns, NamePool names)
     {
+        var kind = columns.Kind;
         (_table, _names, _isForecast) = (table, names, kind == RecordKind.Forecast);
         (_variable, _station, _value) = (columns.IndexOf(Field.Variable), columns.IndexOf(Field.Station), columns.IndexOf(Field.Value));
         (_unit, _revision) = (columns.IndexOf(Field.Unit), columns.IndexOf(Field.Revision));
@@ -45,10 +46,15 @@ internal sealed class PlainRowReader
 
     private bool IsUsable { get; }
 
+    /// <summary>Null for a table none of whose rows it could take.</summary>
+    public static PlainRowReader? For(IRows table, TablePlan plan, RowDrafter drafter, NamePool names) =>
+        table is CsvTable text && drafter.IsLiteral && new PlainRowReader(text, plan, names) is { IsUsable: true } reader ? reader : null;
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool TryRead()
     {
-        if (!IsUsable || !Numbers.TryParse(_table[_value], out _row.Value) || !double.IsFinite(_row.Value)
+        if (!Numbers.TryParse(_table[_value], out _row.Value) || !double.IsFinite(_row.Value)
+            || (_row.Value <= -999 && NumberCells.IsSentinel(_row.Value))
             || !ReadName(_station, ref _row.Station!) || !ReadName(_variable, ref _row.Variable!) || !ReadTime()
             || (_isForecast && !(ReadName(_model, ref _row.Model) && ReadLead()))
             || (_member >= 0 && !ReadMember()) || (_unit >= 0 && !ReadName(_unit, ref _row.Unit)) || (_revision >= 0 && !ReadRevision()))

@@ -138,6 +138,7 @@ internal sealed class RunBuilder(RecordKind kind, IRecordSink sink, Tally tally)
             return;
         }
 
+        tally.At(_lines[first], _lines.AsMemory(first, count));
         var refusal = sink.Add(Row.AsBlock(_first, kind) with
         {
             Stations = _stations.AsSpan(station, stations),
