@@ -36,6 +36,8 @@ public sealed class InputException(string message, Exception? cause = null) : Ex
 /// <summary>Reads a file from start to end in constant memory, telling its format by its content. The stream stays open.</summary>
 public static class InputReader
 {
+    private const string DamagedGzip = "the gzip data is damaged or cut off; fetch the file again";
+
     /// <summary>Offers the sink the rows of a table, or the records of JSON, JSON Lines or MessagePack, in file order.</summary>
     /// <exception cref="InputException">The file as a whole cannot be read.</exception>
     public static ReadResult Read(
@@ -59,6 +61,37 @@ public static class InputReader
     {
         ArgumentNullException.ThrowIfNull(options);
         return Read(input, new Tally(source, options, reject), RecordKind.Forecast, null, sink);
+    }
+
+    /// <summary>The kind of file that its column or field names suggest; null for matched pairs.</summary>
+    /// <exception cref="InputException">The file as a whole cannot be read.</exception>
+    public static InputKind? GuessKind(Stream input, string source, ReadOptions options)
+    {
+        ArgumentNullException.ThrowIfNull(options);
+        var tally = new Tally(source, options, _ => { });
+        try
+        {
+            using var content = SniffedStream.Open(input, tally);
+            if (content.Format == InputFormat.Table && StatFile.Recognises(content.Lines))
+            {
+                return null;
+            }
+
+            using var rows = content.Format == InputFormat.Records ? null : OpenRows(content, input, tally);
+            var text = string.Concat(content.Lines.Take(50));
+            var names = rows?.Header ?? ((string[])["issued", "time", "value", "observation", "mean", "frequency", "quantiles"])
+                .Where(name => text.Contains(name, StringComparison.Ordinal)).ToArray();
+            var roles = names.Select(name => ColumnNames.RoleOf(name).Role ?? ColumnNames.Key(name)).Concat(options.Columns.Keys).ToHashSet();
+            return roles.Contains("observation") && (roles.Overlaps(["forecast", "issued", "lead"]) || options.Constants.ContainsKey("lead") || names.Length > 8) ? null
+                : roles.Overlaps(["issued", "lead", "forecast"]) ? InputKind.Forecasts
+                : roles.Overlaps(["time", ColumnNames.Date, "year"]) ? InputKind.Observations
+                : roles.Overlaps(["mean", "sd", "frequency", "level", "quantiles"]) ? InputKind.Climatology
+                : InputKind.Stations;
+        }
+        catch (InvalidDataException fault)
+        {
+            throw tally.Fault(DamagedGzip, fault);
+        }
     }
 
     private static ReadResult Read(Stream input, Tally tally, RecordKind kind, IRecordSink? records, IPairSink? pairs)
@@ -94,7 +127,7 @@ public static class InputReader
         }
         catch (InvalidDataException fault)
         {
-            throw tally.Fault("the gzip data is damaged or cut off; fetch the file again", fault);
+            throw tally.Fault(DamagedGzip, fault);
         }
     }
 

@@ -13,6 +13,8 @@ public sealed class ReadPosition
 
     /// <summary>For rows that were joined into one block, the line of each value; otherwise empty.</summary>
     public ReadOnlyMemory<long> Lines { get; internal set; }
+
+    public void Clear() => (Line, Lines) = (0, default);
 }
 
 /// <summary>How to read a file, where its content does not say. The defaults are safe for a stranger's bytes.</summary>

@@ -11,7 +11,7 @@ internal sealed class QueryOptions
     private readonly List<(string Name, Option Option)> options = [];
     private readonly Option<string> format = new("--format") { Description = "The default is table on a terminal and csv in a pipe." };
 
-    public QueryOptions(Command command)
+    public QueryOptions(Command command, bool withFormat = true)
     {
         foreach (var parameter in QueryParser.Parameters)
         {
@@ -21,7 +21,10 @@ internal sealed class QueryOptions
             command.Add(option);
         }
 
-        command.Add(format.AcceptOnlyFromAmong("table", "csv", "json"));
+        if (withFormat)
+        {
+            command.Add(format.AcceptOnlyFromAmong("table", "csv", "json"));
+        }
     }
 
     /// <summary>Standard output as UTF-8, whatever the locale.</summary>

@@ -21,7 +21,7 @@ internal sealed class InputReport
         refused[code] = refused.GetValueOrDefault(code) + 1;
         if (++total <= MaxShown)
         {
-            Console.Error.WriteLine(message);
+            ProgressBar.WriteLine(message);
         }
     }
 
@@ -29,16 +29,19 @@ internal sealed class InputReport
     {
         if (warned.Add(warning))
         {
-            Console.Error.WriteLine($"warning: {warning}");
+            ProgressBar.WriteLine($"warning: {warning}");
         }
     }
+
+    /// <summary>Takes back rows that were read and sent, but then refused.</summary>
+    public void Retract(long rows) => Accepted -= rows;
 
     public void Add(string file, ReadResult result)
     {
         Accepted += result.Accepted;
         if (result.UnknownColumns.Count > 0)
         {
-            Warn($"{file}: ignored {string.Join(", ", result.UnknownColumns.Keys.Select(name => $"'{name}'"))}, which no record has as a field.");
+            Warn($"{file}: ignored {string.Join(", ", result.UnknownColumns.Keys.Select(name => $"'{name}'"))}. 'streamverify inspect' shows how the file is read.");
         }
 
         if (result.Skipped > 0)
