@@ -37,6 +37,8 @@ internal sealed class SniffedStream : Stream
     /// <summary>The whole lines within the first 256 KiB.</summary>
     public string[] Lines => field ??= SplitLines();
 
+    private ReadOnlySpan<byte> Start => _start.Span;
+
     private ReadOnlySpan<byte> Text => _start.Span[(_start.Span.StartsWith(JsonScanner.ByteOrderMark) ? JsonScanner.ByteOrderMark.Length : 0)..];
 
     public override bool CanRead => true;
@@ -53,7 +55,7 @@ internal sealed class SniffedStream : Stream
     public static SniffedStream Open(Stream input, Tally tally)
     {
         var content = new SniffedStream(input, null);
-        if (content._start.Span is [0x1F, 0x8B, ..] && tally.Options.MayUnpack)
+        if (content.Start is [0x1F, 0x8B, ..] && tally.Options.MayUnpack)
         {
             // Without this switch, a file that is cut off just seems to end.
             AppContext.SetSwitch("System.IO.Compression.UseStrictValidation", true);
@@ -67,14 +69,14 @@ internal sealed class SniffedStream : Stream
                 "Parquet is read only from a file on disk that is not packed again; name such a file to streamverify publish or score");
         }
 
-        var stated = IsMessagePack(content._start.Span) || content.Text.Length < content._start.Length ? null : tally.Options.Encoding;
-        if ((MarkedEncoding(content._start.Span) ?? stated) is { } encoding and not UTF8Encoding)
+        var stated = IsMessagePack(content.Start) || content.Text.Length < content.Start.Length ? null : tally.Options.Encoding;
+        if ((MarkedEncoding(content.Start) ?? stated) is { } encoding and not UTF8Encoding)
         {
             tally.Explain("encoding", encoding.WebName);
             content = new SniffedStream(Encoding.CreateTranscodingStream(content, encoding, Encoding.UTF8, leaveOpen: true), content);
         }
 
-        return WhyUnreadable(content._start.Span) is { } reason ? throw tally.Fault(reason) : content;
+        return WhyUnreadable(content.Start) is { } reason ? throw tally.Fault(reason) : content;
     }
 
     public override int Read(Span<byte> buffer)

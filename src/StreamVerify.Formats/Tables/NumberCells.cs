@@ -26,7 +26,7 @@ internal sealed partial class NumberCells(IRows rows, TablePlan plan, Tally tall
     public static bool LooksNumeric(string cell) => LooksNumeric(cell.AsSpan());
 
     /// <summary>The cell with a decimal point and no grouping; empty if it is missing; unchanged if it is no number.</summary>
-    public ReadOnlySpan<char> Read(int column, ref Refusal? refusal)
+    public ReadOnlySpan<char> Read(int column, scoped ref Refusal? refusal)
     {
         var cell = rows[column];
         foreach (var missing in _missing)
