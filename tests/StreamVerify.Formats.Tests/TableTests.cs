@@ -103,7 +103,7 @@ public class TableTests
     [InlineData("", "empty")]
     [InlineData(
         "staton,variable,time,value,qc", "no column 'station'; the header has 'staton', 'variable', 'time', 'value', 'qc'. The nearest is 'staton'")]
-    [InlineData("station;variable;time;value", "commas")]
+    [InlineData("station:variable:time:value", "--separator")]
     [InlineData("station,variable,time,value,Value", "'value' twice")]
     [InlineData("CDF\u0001\0\0\0", "binary")]
     public void A_fault_of_the_whole_file_names_its_cause(string text, string mention) => Assert.Contains(
