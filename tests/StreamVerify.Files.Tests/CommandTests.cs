@@ -29,16 +29,18 @@ public sealed class CommandTests : IDisposable
         {
             var mine = Assert.Single(ours[(met[8], met[9], met[13], met[16].Replace(".000", "", StringComparison.Ordinal), met[20])])[24..];
             var skipped = (met[20] == "CTS" ? cts : met[20] == "CNT" ? cnt : []).SelectMany(first => new[] { first, first + 1 });
-            differences.AddRange(Enumerable.Range(0, met.Length - 21).Except(skipped).Where(column => !Agree(met[21 + column], mine[column]))
+            differences.AddRange(Enumerable.Range(0, met.Length - 21).Except(skipped).Where(column => !Agree(met[21 + column], mine[column], Slack(met[20], column)))
                 .Select(column => $"{met[8]} {met[13]} {met[16]} {met[20]} {column}: {met[21 + column]} {mine[column]}"));
         }
 
         Assert.True(differences.Count == 0, string.Join('\n', differences));
         Assert.Equal(lines, theirs.Length);
 
-        // MET's pairs are printed with five decimals.
-        static bool Agree(string met, string mine) => met == "NA" || mine == "NA" ? met == mine
-            : Math.Abs(Number(met) - Number(mine)) <= 2.1e-5 + (1e-7 * Math.Abs(Number(met)));
+        // MET's pairs are printed with five decimals, which shows in the MSE; its limits of a standard deviation differ in the fifth digit.
+        static double Slack(string type, int column) => type != "CNT" ? 1e-7 : column switch { 7 or 8 or 17 or 18 or 37 or 38 => 1e-4, 47 => 3e-6, _ => 1e-7 };
+
+        static bool Agree(string met, string mine, double slack) => met == "NA" || mine == "NA" ? met == mine
+            : Math.Abs(Number(met) - Number(mine)) <= 2.1e-5 + (slack * Math.Abs(Number(met)));
     }
 
     [SharedFact]

@@ -18,6 +18,9 @@ internal sealed record InputFiles((InputKind Kind, string Path)[] Records, strin
     /// <summary>The stations met so far, which grids are read at.</summary>
     public Dictionary<string, StationRecord> Stations { get; init; } = [];
 
+    /// <summary>The variables observed so far, whose names the fields of a grid take.</summary>
+    public HashSet<string> Observed { get; } = [];
+
     public IEnumerable<string> Paths => Records.Select(file => file.Path).Concat(Pairs);
 
     public bool IsEmpty => !Paths.Any();

@@ -12,6 +12,7 @@ internal sealed class InputPass(InputFiles files, IRecordSink target, IPairSink?
 
     private readonly Dictionary<int, RunTotals> totals = [];
     private readonly ProgressBar progress = new(files.Paths);
+    private string? lastObserved;
 
     public void Run()
     {
@@ -52,7 +53,15 @@ internal sealed class InputPass(InputFiles files, IRecordSink target, IPairSink?
         }
     }
 
-    public Refusal? Add(in ValueBlock block) => target.Add(block);
+    public Refusal? Add(in ValueBlock block)
+    {
+        if (block.Kind == RecordKind.Observation && block.Variable != lastObserved)
+        {
+            files.Observed.Add(lastObserved = block.Variable);
+        }
+
+        return target.Add(block);
+    }
 
     public Refusal? Add(StationRecord station)
     {
@@ -81,7 +90,7 @@ internal sealed class InputPass(InputFiles files, IRecordSink target, IPairSink?
         var options = settings.Table with { Position = files.Position, FoundStation = Found, Warn = report.Warn };
         using var input = path == "-" ? Console.OpenStandardInput()
             : new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, 0, FileOptions.SequentialScan);
-        var sink = kind == InputKind.Stations ? this : target;
+        var sink = kind is InputKind.Stations or InputKind.Observations ? this : target;
         if (settings.RunTotals is { } period)
         {
             sink = totals[period] = totals.GetValueOrDefault(period) ?? new RunTotals(period, target, report.Warn);
@@ -108,8 +117,25 @@ internal sealed class InputPass(InputFiles files, IRecordSink target, IPairSink?
 
             Begin(name, paths);
             StationRecord[] stations = [.. files.Stations.Values.Where(station => station is { Lat: not null, Lon: not null })];
+            var options = same.Key with { Observed = [.. files.Observed], Gauges = same.Key.Gauges is null ? null : ReadGauges };
             IRecordSink sink = kind == InputKind.Stations ? this : new FindingSink(this);
-            report.Add(name, GridFiles.Read(paths, kind, same.Key, stations, sink, report.Reject, report.Warn));
+            report.Add(name, GridFiles.Read(paths, kind, options, stations, sink, report.Reject, report.Warn));
+        }
+    }
+
+    // Faults in these files were reported when they were read as observations.
+    private void ReadGauges(IRecordSink sink)
+    {
+        foreach (var path in files.Of(InputKind.Observations))
+        {
+            if (InputFiles.IsGrid(path))
+            {
+                GridFiles.Read([path], InputKind.Observations, new GridOptions(), [], sink, _ => { }, _ => { });
+                continue;
+            }
+
+            using var input = File.OpenRead(path);
+            InputReader.Read(input, path, InputKind.Observations, files.Settings(InputKind.Observations, path).Table, sink, _ => { });
         }
     }
 

@@ -110,9 +110,11 @@ internal sealed class Dialect
     private static bool IsFollowed(string[] lines, int header, char separator, int width)
     {
         var below = lines.Skip(header + 1).Where(line => !string.IsNullOrWhiteSpace(line) && line[0] != '#').Take(3).ToArray();
+        var isTitle = below is [var next, ..] && Separators.Any(other => Split(next, other).Count(ColumnNames.IsKnown) >= 2)
+            && !next.Any(char.IsAsciiDigit);
         return below.Length == 0
-            || below.Count(line => Split(line, separator) is var cells && (cells.Length == width || (cells.Length == width + 1 && cells[^1] == "")))
-                * 2 >= below.Length;
+            || (!isTitle && below.Count(line => Split(line, separator) is var cells && (cells.Length == width || (cells.Length == width + 1 && cells[^1] == "")))
+                * 2 >= below.Length);
     }
 
     private static Dialect Describe(string[] lines, char separator, int line, Tally tally)

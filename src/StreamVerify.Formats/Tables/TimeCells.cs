@@ -101,7 +101,7 @@ internal sealed partial class TimeCells
     private long? Parse(string text, ref string? doubt)
     {
         var isNumber = Numbers.TryParse(text, out var number);
-        if (isNumber && _format is null && !_plan.IsOwnLayout && text.Length == 10)
+        if (isNumber && _format is null && !_plan.IsOwnLayout && text.Length == 10 && number >= 1e9)
         {
             _format = _rows.Sample.All(row => row[_column].Length != 10 || IsCompact(row[_column])) && IsCompact(text) ? "yyyyMMddHH" : "epoch";
             _tally.Explain("ten-digit times", _format);
@@ -123,7 +123,7 @@ internal sealed partial class TimeCells
             doubt = isNumber && text.Length != 8 ? $"does not fit the time format {_format}" : null;
         }
 
-        if (isNumber && text.Length != 8 && !(text.Length > 10 && IsCompact(text)))
+        if (isNumber && (text.Length != 8 || number < 1e7) && !(text.Length > 10 && IsCompact(text)))
         {
             doubt ??= !_plan.IsOwnLayout && IsSerialDay(number) ? "could be a spreadsheet's day number; add --time-format excel, or --time-format epoch" : null;
             return null;
