@@ -26,7 +26,7 @@ public readonly record struct RowRejection(string Source, long Line, Refusal Ref
 /// <param name="UnknownColumns">The columns or fields that were ignored, and in how many rows or records.</param>
 public readonly record struct ReadResult(long Accepted, long Rejected, IReadOnlyDictionary<string, long> UnknownColumns)
 {
-    /// <summary>Matched pairs that lack their forecast or their observation.</summary>
+    /// <summary>Matched pairs that lack their forecast or their observation, and rows of a wide table that hold no value.</summary>
     public long Skipped { get; init; }
 }
 

@@ -46,7 +46,7 @@ internal sealed class InputReport
 
         if (result.Skipped > 0)
         {
-            Warn($"{file}: {result.Skipped} rows lack a forecast or an observation, and are not pairs.");
+            Warn($"{file}: {result.Skipped} rows lack a forecast or an observation, and are skipped.");
         }
     }
 

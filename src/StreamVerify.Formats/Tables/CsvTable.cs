@@ -16,6 +16,7 @@ internal sealed class CsvTable : IRows
     private readonly string _blanks;
     private readonly int _skipped;
     private readonly int _width;
+    private readonly bool _hasNoHeader;
 
     public CsvTable(Stream input, Dialect dialect, Tally tally)
     {
@@ -26,9 +27,11 @@ internal sealed class CsvTable : IRows
             DisableColCountCheck = true,
             InitialBufferLength = BufferLength,
         };
-        (_tally, Dialect, Header, _skipped) = (tally, dialect, dialect.Header, dialect.LinesBeforeData);
+        (_tally, Dialect, Header, _skipped) = (tally, dialect, dialect.Header, Math.Max(dialect.LinesBeforeData - 1, 0));
         (_blanks, _width) = (dialect.Separator + " \t\"\u001A", Header.Length + (dialect.HasTrailingSeparator ? 1 : 0));
         _text = new StreamReader(input, Encoding.UTF8, detectEncodingFromByteOrderMarks: false, BufferLength, leaveOpen: true);
+
+        // Sep misnumbers the first row that it reads, so it starts with the line before the data.
         for (var line = 0; line < _skipped; line++)
         {
             _text.ReadLine();
@@ -37,6 +40,8 @@ internal sealed class CsvTable : IRows
         try
         {
             _rows = options.From(_text);
+            _hasNoHeader = dialect.LinesBeforeData == 0;
+            _ = _hasNoHeader || _rows.MoveNext();
         }
         catch (NotSupportedException fault)
         {
@@ -50,7 +55,7 @@ internal sealed class CsvTable : IRows
 
     public Dialect Dialect { get; }
 
-    public long Line => _rows.Current.LineNumberFrom + _skipped;
+    public long Line => _hasNoHeader && _rows.Current.RowIndex == 0 ? 1 : _rows.Current.LineNumberFrom + _skipped;
 
     public ReadOnlySpan<char> this[int column]
     {

@@ -74,7 +74,7 @@ internal sealed class WideTable
             offered |= Offer(row, group, observed, observedLabel, ref refusal);
         }
 
-        if (_pairs is not null && !offered && refusal is null)
+        if (!offered && refusal is null)
         {
             _tally.Skipped++;
             return;
