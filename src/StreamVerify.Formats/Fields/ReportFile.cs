@@ -17,11 +17,14 @@ public static class ReportFile
 {
     public const int MaxReports = 10_000_000;
 
+    private const int SampleLines = 100;
+
     /// <exception cref="InputException">A row is wrong. Leaving it out would turn an event into a non-event.</exception>
     public static List<Sighting> Read(string path)
     {
         using var input = File.OpenRead(path);
-        using var table = new CsvTable(input, new Tally(path, _ => { }));
+        var tally = new Tally(path, new ReadOptions(), _ => { });
+        using var table = new CsvTable(input, Dialect.Find([.. File.ReadLines(path).Take(SampleLines)], tally), tally);
         int Column(params string[] names) => Array.FindIndex(table.Header, name => names.Contains(name, StringComparer.OrdinalIgnoreCase));
         var (x, y, time, value) = (Column("lon", "longitude"), Column("lat", "latitude"), Column("time"), Column("value"));
         var isInCells = x < 0 || y < 0;
