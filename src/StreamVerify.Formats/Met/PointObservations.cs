@@ -9,10 +9,25 @@ internal sealed class PointObservations : IRows
     // WMO GRIB edition 1, code table 2, under NCEP's abbreviations.
     private static readonly Dictionary<string, (string Name, string Unit)> Codes = new()
     {
-        ["1"] = ("PRES", "Pa"), ["2"] = ("PRMSL", "Pa"), ["7"] = ("HGT", "m"), ["11"] = ("TMP", "K"), ["15"] = ("TMAX", "K"),
-        ["16"] = ("TMIN", "K"), ["17"] = ("DPT", "K"), ["20"] = ("VIS", "m"), ["31"] = ("WDIR", "deg"), ["32"] = ("WIND", "m/s"),
-        ["33"] = ("UGRD", "m/s"), ["34"] = ("VGRD", "m/s"), ["51"] = ("SPFH", "kg/kg"), ["52"] = ("RH", "%"), ["53"] = ("MIXR", "kg/kg"),
-        ["61"] = ("APCP", "mm"), ["62"] = ("NCPCP", "mm"), ["63"] = ("ACPCP", "mm"), ["71"] = ("TCDC", "%"),
+        ["1"] = ("PRES", "Pa"),
+        ["2"] = ("PRMSL", "Pa"),
+        ["7"] = ("HGT", "m"),
+        ["11"] = ("TMP", "K"),
+        ["15"] = ("TMAX", "K"),
+        ["16"] = ("TMIN", "K"),
+        ["17"] = ("DPT", "K"),
+        ["20"] = ("VIS", "m"),
+        ["31"] = ("WDIR", "deg"),
+        ["32"] = ("WIND", "m/s"),
+        ["33"] = ("UGRD", "m/s"),
+        ["34"] = ("VGRD", "m/s"),
+        ["51"] = ("SPFH", "kg/kg"),
+        ["52"] = ("RH", "%"),
+        ["53"] = ("MIXR", "kg/kg"),
+        ["61"] = ("APCP", "mm"),
+        ["62"] = ("NCPCP", "mm"),
+        ["63"] = ("ACPCP", "mm"),
+        ["71"] = ("TCDC", "%"),
     };
 
     private readonly TextLines _lines;
