@@ -2,6 +2,7 @@ using System.CommandLine;
 using StreamVerify.Cli.Input;
 using StreamVerify.Contracts;
 using StreamVerify.Formats;
+using StreamVerify.Formats.Grids;
 
 namespace StreamVerify.Cli.Commands;
 
@@ -34,7 +35,7 @@ internal static class InspectCommand
 
     private static InputKind? Guess(InputFiles files, string path)
     {
-        if (path == "-")
+        if (path == "-" || InputFiles.IsGrid(path))
         {
             return null;
         }
@@ -46,6 +47,12 @@ internal static class InspectCommand
     private static bool Show(InputFiles files, InputKind? kind, string path, TextWriter output)
     {
         output.WriteLine(path);
+        if (InputFiles.IsGrid(path))
+        {
+            output.WriteLine(GridFiles.Inspect(path, files.GridOptionsFor(kind, path)).TrimEnd());
+            return true;
+        }
+
         void Say(string topic, string finding) => output.WriteLine($"  {topic + ":",-28} {finding}");
         var (summary, settings, refused) = (new Contents(), files.Settings(kind, path), 0);
         var options = settings.Table with { Explain = Say, Warn = Warn, FoundStation = station => summary.Add(station) };

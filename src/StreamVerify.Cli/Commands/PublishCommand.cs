@@ -109,7 +109,7 @@ internal sealed class PublishCommand
             stateFile,
             TimeSpan.FromSeconds(parsed.GetValue(settle)),
             parsed.GetValue(context),
-            (kind, path) => files.Settings(kind, path).RunTotals is not null,
+            (kind, path) => files.Settings(kind, path).RunTotals is not null || InputFiles.IsGrid(path),
             SendBatchAsync);
         return await watcher.RunAsync(parsed.GetValue(once), cancellation);
 

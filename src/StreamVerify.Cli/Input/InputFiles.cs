@@ -1,5 +1,6 @@
 using StreamVerify.Contracts;
 using StreamVerify.Formats;
+using StreamVerify.Formats.Grids;
 
 namespace StreamVerify.Cli.Input;
 
@@ -8,6 +9,8 @@ internal sealed record InputFiles((InputKind Kind, string Path)[] Records, strin
 {
     /// <summary>How to read a file of some kind, or of pairs.</summary>
     public Func<InputKind?, string, FileSettings> Settings { get; init; } = (_, _) => new FileSettings(new ReadOptions { MayUnpack = true }, null);
+
+    public GridOptions Grids { get; init; } = new();
 
     /// <summary>Tells the sink which lines it is being offered.</summary>
     public ReadPosition Position { get; init; } = new();
@@ -22,7 +25,21 @@ internal sealed record InputFiles((InputKind Kind, string Path)[] Records, strin
 
     public bool IsEmpty => !Paths.Any();
 
+    /// <summary>Only a file on disk is looked into, since a pipe would lose what was read.</summary>
+    public static bool IsGrid(string path) => path != "-" && new FileInfo(path) is { Exists: true } file
+        && (file.ResolveLinkTarget(returnFinalTarget: true) as FileInfo ?? file) is { Exists: true, Length: > 0 } && GridFiles.Recognises(path);
+
     public string[] Of(InputKind kind) => [.. Records.Where(file => file.Kind == kind).Select(file => file.Path)];
+
+    public GridOptions GridOptionsFor(InputKind? kind, string path)
+    {
+        var table = Settings(kind, path).Table;
+        return Grids with
+        {
+            Model = table.Constants.GetValueOrDefault("model") ?? table.Ensemble ?? Grids.Model,
+            Unit = table.Constants.GetValueOrDefault("unit") ?? Grids.Unit,
+        };
+    }
 
     /// <summary>Finds out, before anything is sent, that a file is missing.</summary>
     public void CheckExist()

@@ -8,6 +8,7 @@ internal sealed class InputOptions
 {
     private readonly Command command;
     private readonly TableFlags tableFlags;
+    private readonly GridFlags gridFlags;
     private readonly Argument<string[]>? pairs;
     private readonly Option<bool> skipBad = new("--skip-bad") { Description = "Report refused rows, but exit with 0.", Arity = ArgumentArity.Zero };
 
@@ -29,7 +30,7 @@ internal sealed class InputOptions
         }
 
         command.Add(skipBad);
-        tableFlags = new TableFlags(command);
+        (tableFlags, gridFlags) = (new TableFlags(command), new GridFlags(command));
         if (withPairs)
         {
             command.Add(pairs = new Argument<string[]>("pairs") { Description = "Files of matched pairs.", Arity = ArgumentArity.ZeroOrMore });
@@ -46,6 +47,7 @@ internal sealed class InputOptions
             parsed.GetValue(skipBad))
         {
             Settings = (kind, path) => tableFlags.For(parsed, kind, path),
+            Grids = gridFlags.Options(parsed),
         };
 
         // A list of files swallows a misspelt flag.
