@@ -18,6 +18,17 @@ internal sealed class CsvTable : IRows
     private readonly int _width;
     private readonly bool _hasNoHeader;
 
+    /// <summary>Finds the layout from the first lines.</summary>
+    public CsvTable(Stream input, Tally tally)
+        : this(tally, SniffedStream.Open(input, tally))
+    {
+    }
+
+    private CsvTable(Tally tally, SniffedStream content)
+        : this(content, Dialect.Find(content.Lines, tally), tally)
+    {
+    }
+
     public CsvTable(Stream input, Dialect dialect, Tally tally)
     {
         // Sep's own unescaping would hide a stray quote, which joins lines and must be reported.
