@@ -95,6 +95,16 @@ public class PairingTests
         Assert.Contains(reason, Assert.Throws<InputException>(() => MatrixFile.Open(folder.Write("m.csv", text), "rain")).Message);
     }
 
+    [Fact]
+    public void Reports_are_read_and_a_wrong_one_is_never_skipped()
+    {
+        using var folder = new TemporaryFolder();
+        const string Good = "time,lat,lon,value\n1970-01-01T01:00Z,51,11.5,\n1970-01-01T02:00Z,-3,7,2.5\n";
+        Assert.Equal([new(3600, 11.5, 51, false, null), new Sighting(7200, 7, -3, false, 2.5f)], ReportFile.Read(folder.Write("r.csv", Good)));
+        var wrong = folder.Write("r.csv", Good + "1970-01-01T02:00Z,97,7,1\n");
+        Assert.Contains("r.csv:4: lat: '97'", Assert.Throws<InputException>(() => ReportFile.Read(wrong)).Message);
+    }
+
     private static FieldGrid LatLon(int columns, int rows, double west, double south, double step) => new(
         columns, rows, $"a grid of {step}°", (column, row) => (south + (row * step), west + (column * step)),
         (lat, lon) => (((lon - west + 360 + 1e-9) % 360 / step) - (1e-9 / step), (lat - south) / step) is var (column, row)
