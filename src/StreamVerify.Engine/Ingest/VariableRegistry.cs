@@ -14,9 +14,10 @@ public sealed class VariableRegistry
 {
     public const int MaxSeries = 10_000;
 
+    private const string Prefix = "variable/";
     private const char Separator = '\u001f';
     private readonly IStore? store;
-    private readonly ConcurrentDictionary<string, string> entries = new();
+    private readonly ConcurrentDictionary<string, ConcurrentDictionary<string, string>> facts = new();
     private readonly ConcurrentDictionary<string, KnownVariable> variables = new();
     private readonly ConcurrentDictionary<SeriesKey, SeriesKey> series = new();
 
@@ -26,7 +27,11 @@ public sealed class VariableRegistry
     {
         Rules = rules;
         this.store = store;
-        Refresh();
+        foreach (var fact in new[] { "resolution", "unit", "kind", "series" })
+        {
+            Reload(fact);
+        }
+
         foreach (var name in Facts("resolution").Keys)
         {
             Variable(name);
@@ -44,8 +49,7 @@ public sealed class VariableRegistry
     /// <summary>The unit of each variable that has one, as the store knows them now.</summary>
     public Dictionary<string, string> CurrentUnits()
     {
-        Refresh();
-        var units = Facts("unit");
+        var units = new Dictionary<string, string>(Reload("unit"));
         foreach (var name in Rules.Settings.Variables.Keys)
         {
             if (Rules.For(name).Unit is { } unit)
@@ -61,7 +65,7 @@ public sealed class VariableRegistry
     internal string[] Categories(string variable) =>
         Rules.For(variable).Settings.Categories is { Count: > 0 } configured
             ? [.. configured]
-            : [.. Facts($"category{Separator}{variable}")
+            : [.. Reload($"category{Separator}{variable}")
                 .OrderBy(label => int.Parse(label.Value, CultureInfo.InvariantCulture)).ThenBy(label => label.Key, StringComparer.Ordinal)
                 .Select(label => label.Key)];
 
@@ -85,29 +89,25 @@ public sealed class VariableRegistry
         Admit($"category{Separator}{variable}", label, RecordLimits.Categories, count => (position < 0 ? count : position).ToString(CultureInfo.InvariantCulture));
 
     /// <summary>Proposes a fact about a variable and returns the one that stands.</summary>
-    internal string Settle(string fact, string name, string proposed)
-    {
-        var key = Key(fact, name);
-        return entries.TryGetValue(key, out var known) ? known : entries.GetOrAdd(key, store?.GetOrAddEntry(key, proposed) ?? proposed);
-    }
-
-    private static string Key(string fact, string name) => $"variable/{fact}{Separator}{name}";
+    internal string Settle(string fact, string name, string proposed) =>
+        Facts(fact).GetOrAdd(name, _ => store?.GetOrAddEntry($"{Prefix}{fact}{Separator}{name}", proposed) ?? proposed);
 
     private bool Admit(string fact, string name, int limit, Func<int, string> value)
     {
-        if (entries.ContainsKey(Key(fact, name)))
+        var known = Facts(fact);
+        if (known.ContainsKey(name))
         {
             return true;
         }
 
-        var prefix = Key(fact, "");
-        var count = entries.Count(entry => entry.Key.StartsWith(prefix, StringComparison.Ordinal));
+        // Another node or an earlier run may have added labels. Series are too many to list each time.
+        var count = (fact == "series" || known.Count >= limit ? known : Reload(fact)).Count;
         if (count < limit)
         {
             Settle(fact, name, value(count));
         }
 
-        return count < limit;
+        return known.ContainsKey(name);
     }
 
     private KnownVariable Register(string name)
@@ -118,24 +118,23 @@ public sealed class VariableRegistry
         Rulebook.Require(
             storedStep == step,
             $"The values of '{name}' are stored at resolution {storedStep}, not {step}. Set variables.{name}.resolution to {storedStep}, or send the data to a new store.");
-        var unit = rules.Unit is null ? entries.GetValueOrDefault(Key("unit", name)) : Settle("unit", name, rules.Unit);
+        var unit = rules.Unit is null ? Facts("unit").GetValueOrDefault(name) : Settle("unit", name, rules.Unit);
         Rulebook.Require(
             rules.Unit is null || unit == rules.Unit,
             $"The values of '{name}' are stored in {unit}, not {rules.Unit}. Set variables.{name}.unit to {unit}, or send the data to a new store.");
         return new KnownVariable(this, rules, unit);
     }
 
-    private Dictionary<string, string> Facts(string fact)
-    {
-        var prefix = Key(fact, "");
-        return entries.Where(entry => entry.Key.StartsWith(prefix, StringComparison.Ordinal)).ToDictionary(entry => entry.Key[prefix.Length..], entry => entry.Value);
-    }
+    private ConcurrentDictionary<string, string> Facts(string fact) => facts.GetOrAdd(fact, _ => new());
 
-    private void Refresh()
+    private ConcurrentDictionary<string, string> Reload(string fact)
     {
-        foreach (var (key, value) in store?.ListEntries("variable/") ?? new Dictionary<string, string>())
+        var (known, prefix) = (Facts(fact), $"{Prefix}{fact}{Separator}");
+        foreach (var (key, value) in store?.ListEntries(prefix) ?? new Dictionary<string, string>())
         {
-            entries[key] = value;
+            known[key[prefix.Length..]] = value;
         }
+
+        return known;
     }
 }

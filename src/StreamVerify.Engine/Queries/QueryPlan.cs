@@ -67,7 +67,9 @@ internal sealed class QueryPlan
                     ? [.. query.Thresholds.Select(rules.ToEvent).Distinct().Order()]
                     : [.. rules.Events.Concat(query.Scores.Length > 0 ? issued.Order() : subject.IssuedEvents).Distinct().Take(Rulebook.MaxThresholds).Order()],
                 Edges = query.Edges.Length > 0 ? [.. query.Edges.Select(rules.Resolution.ToTicks).Distinct()] : rules.Edges,
-                Categories = query.Edges.Length > 0 && rules.NamesClasses ? [] : registry.Categories(subject.Variable),
+                Categories = query.Edges.Length > 0 && rules.NamesClasses ? []
+                    : inventory.Subjects.Any(s => s.Variable == subject.Variable && s.Kinds.HasFlag(ForecastKinds.CategoryProbabilities)) ? registry.Categories(subject.Variable)
+                    : [.. rules.Settings.Categories],
                 Resolution = rules.Resolution,
                 Kinds = subject.Kinds,
                 Reference = query.Reference is null ? ReferenceKind.None

@@ -12,7 +12,15 @@ public sealed class TileIngest(VariableRegistry registry, TileClient tiles, Edge
     public Intake NewIntake() => new(registry, tiles.Layout);
 
     /// <summary>Completes once all that the intake holds is durable and visible to queries.</summary>
-    public Task FlushAsync(Intake intake, CancellationToken cancellation) => Task.WhenAll(intake.Take().Select(batch => tiles.SendAsync(batch, cancellation)));
+    public Task FlushAsync(Intake intake, CancellationToken cancellation) =>
+        Task.WhenAll(intake.Take().GroupBy(batch => batch.Tile).Select(async batches =>
+        {
+            // One at a time, or the last of a large request would time out in the mailbox and be sent again, and again.
+            foreach (var batch in batches)
+            {
+                await tiles.SendAsync(batch, cancellation).ConfigureAwait(false);
+            }
+        }));
 
     public void CountRefused(string code, long records) => ledger.CountRefused(code, records);
 
