@@ -80,6 +80,59 @@ public sealed class ChartTests
             """credentials: { name: "verify-streamverify-tokens", key: read }""", (await RenderAsync(Least, "--set", "podMonitor.enabled=true")).Success);
     }
 
+    [ProgramFact(Programs.Helm, postgres: true)]
+    public async Task Its_settings_make_a_cluster_with_its_own_tokens_and_certificates()
+    {
+        using var postgres = new PostgresServer();
+        using var folder = new TemporaryFolder();
+        var objects = Parse((await RenderAsync($$"""
+            image: { repository: streamverify }
+            replicas: 2
+            database: { connection: "{{postgres.CreateDatabase()}}" }
+            settings: { variables: { t2m: { thresholds: [">=2"] } } }
+            """)).Success);
+        var pod = One<V1Deployment>(objects).Spec.Template.Spec;
+        var container = pod.Containers[0];
+        Dictionary<string, string> Secret(string name) =>
+            objects.OfType<V1Secret>().Single(secret => secret.Name() == name).Data
+                .ToDictionary(entry => entry.Key, entry => Encoding.UTF8.GetString(entry.Value));
+
+        await using var cluster = new LoopbackCluster();
+        foreach (var volume in pod.Volumes.Where(volume => volume.EmptyDir is null))
+        {
+            cluster.Swaps.Add((container.VolumeMounts.Single(mount => mount.Name == volume.Name).MountPath, folder.Path));
+            foreach (var (name, text) in volume.Secret is null ? One<V1ConfigMap>(objects).Data : Secret(volume.Secret.SecretName))
+            {
+                folder.Write(name, text);
+            }
+        }
+
+        var environment = container.Env.Where(variable => variable.ValueFrom?.FieldRef is null).ToDictionary(
+            variable => variable.Name, variable => variable.ValueFrom?.SecretKeyRef is { } secret ? Secret(secret.Name)[secret.Key] : variable.Value);
+        int[] management = [LoopbackCluster.FreePort(), LoopbackCluster.FreePort()];
+        var (read, write) = (environment["STREAMVERIFY__SECURITY__READ_TOKENS"], environment["STREAMVERIFY__SECURITY__WRITE_TOKENS"]);
+        await cluster.StartAsync(
+            management.Select(port => cluster.Command(container.Args, new Dictionary<string, string>(environment)
+            {
+                ["STREAMVERIFY__CLUSTER__ADDRESS"] = environment["STREAMVERIFY__CLUSTER__ADDRESS"]
+                    .Replace("$(POD_IP):4053", $"127.0.0.1:{LoopbackCluster.FreePort()}"),
+                ["STREAMVERIFY__CLUSTER__DISCOVERY__METHOD"] = "static",
+                ["STREAMVERIFY__CLUSTER__DISCOVERY__PORT"] = $"{port}",
+                ["STREAMVERIFY__CLUSTER__DISCOVERY__ENDPOINTS"] = string.Join(',', management.Select(other => $"127.0.0.1:{other}")),
+            })),
+            read);
+
+        var (first, second) = (cluster.Nodes[0], cluster.Nodes[1]);
+        await first.SendAsync("/v1/observations", write, TestNode.Observation).TextAsync();
+        await second.SendAsync("/v1/forecasts", write, TestNode.Forecast).TextAsync();
+        await first.SendAsync("/v1/scores", null).ProblemAsync(401);
+        Assert.Contains("m,t2m,6,>=2,far,1,", await first.SendAsync("/v1/scores?score=far&format=csv", read).TextAsync());
+        foreach (var probe in new[] { container.StartupProbe, container.LivenessProbe, container.ReadinessProbe })
+        {
+            await second.SendAsync(probe.HttpGet.Path, null).TextAsync();
+        }
+    }
+
     private static Task<ToolResult> RenderAsync(string values, params string[] more) =>
         Programs.RunAsync(Programs.Helm, ["template", "verify", Chart, "--namespace", "weather", "--values", "-", .. more], values);
 

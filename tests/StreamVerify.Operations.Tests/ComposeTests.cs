@@ -20,6 +20,47 @@ public sealed class ComposeTests
         Assert.Matches(@"(?m)^USER [1-9]\d*:", File.ReadAllText(Programs.PathOf((string)services["node1"]["build"]["dockerfile"])));
     }
 
+    [ProgramFact(Programs.Compose, postgres: true)]
+    public async Task Its_settings_make_a_cluster_of_three_that_scores_the_feed()
+    {
+        var services = await ServicesAsync();
+        var nodes = services.Where(service => service.Key.StartsWith("node", StringComparison.Ordinal)).ToList();
+        using var postgres = new PostgresServer();
+        using var broker = new TestBroker(alwaysMock: true);
+        string[] topics = ["observations", "forecasts", "stations", "climatology", "dead-letters", "scores", "alerts"];
+        Array.ForEach(topics, topic => broker.CreateTopic(topic, Partitions));
+
+        // The addresses to swap are read from the services that own them, so one that the nodes get wrong stops the test.
+        var user = (string)services["postgres"]["environment"]["POSTGRES_USER"];
+        var listener = ((string)services["kafka"]["environment"]["KAFKA_ADVERTISED_LISTENERS"]).Split(',')[0].Split("://")[1];
+        await using var cluster = new LoopbackCluster();
+        cluster.Swaps.Add(($"Host=postgres;Port=5432;Database={user};Username={user}", postgres.CreateDatabase()));
+        cluster.Swaps.Add((listener, broker.Brokers));
+        cluster.Swaps.AddRange(nodes.Select(node => ($"{node.Key}:4053", $"127.0.0.1:{LoopbackCluster.FreePort()}")));
+        cluster.Swaps.AddRange(Mounts(services["node1"]).Select(mount => (mount.Target, mount.Source)));
+        ProcessStartInfo Command(JsonNode service) => cluster.Command(
+            Texts(service["command"]), service["environment"]?.AsObject().ToDictionary(entry => entry.Key, entry => (string)entry.Value) ?? []);
+        await FeedBrieflyAsync(Command(services["feed"]), broker);
+        await cluster.StartAsync(nodes.Select(node => Command(node.Value)), token: null);
+
+        // Only the mounted settings file names this threshold.
+        foreach (var node in cluster.Nodes)
+        {
+            var scores = await Tool.PollAsync(
+                async () => await (await node.Http.GetAsync("/v1/scores?variable=tp6h&by=none&score=pod&format=csv")).Content.ReadAsStringAsync(),
+                text => text.Contains(">=1,pod,0."));
+            Assert.True(scores.Contains(">=1,pod,0."), scores + cluster.Logs);
+        }
+
+        var targets = Json(File.ReadAllText(Programs.PathOf("deploy/prometheus/prometheus.yml")))["scrape_configs"][0]["static_configs"][0]["targets"];
+        Assert.Equal(nodes.Select(node => $"{node.Key}:8080"), Texts(targets));
+        foreach (var (node, target) in cluster.Nodes.Zip(Texts(targets)))
+        {
+            Assert.Contains("streamverify_kafka_lag", await node.SendAsync("/metrics", null, null, $"Host: {target}").TextAsync());
+            await node.SendAsync("/v1/observations", null, TestNode.Observation).ProblemAsync(403);
+        }
+    }
+
     [Fact]
     public async Task The_health_check_fails_until_the_node_is_ready()
     {
