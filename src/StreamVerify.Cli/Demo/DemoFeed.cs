@@ -11,7 +11,7 @@ internal delegate Task SendRecords(Action<IRecordSink> write, CancellationToken 
 /// <summary>Sends the synthetic weather: its history at once, then six more hours every few seconds.</summary>
 internal sealed class DemoFeed
 {
-    public const int HistoryDays = 45;
+    public const int HistoryDays = 90;
 
     public static readonly TimeSpan Pace = TimeSpan.FromSeconds(5);
 

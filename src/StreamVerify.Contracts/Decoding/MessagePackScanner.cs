@@ -151,10 +151,33 @@ internal sealed class MessagePackScanner(RecordAssembler assembler, UnknownField
     private void ReadItems(ref MessagePackReader reader, NodeKind kind, int count, bool keepsDigits, int depth)
     {
         Draft.Add(kind, count: count);
-        for (var items = kind == NodeKind.Map ? 2L * count : count; items > 0; items--)
+        var taken = kind == NodeKind.Array && !keepsDigits ? ReadPlainNumbers(ref reader, count) : 0;
+        for (var items = kind == NodeKind.Map ? 2L * count : count - taken; items > 0; items--)
         {
             ReadValue(ref reader, keepsDigits, depth + 1);
         }
+    }
+
+    // Takes the doubles and small whole numbers that start an array straight from its bytes, and returns how many there were.
+    private int ReadPlainNumbers(ref MessagePackReader reader, int most)
+    {
+        var bytes = reader.Sequence.FirstSpan[(int)reader.Consumed..];
+        var (taken, at) = (0, 0);
+        for (; taken < most && at < bytes.Length; taken++)
+        {
+            var code = bytes[at];
+            var size = code == MessagePackCode.Float64 ? 9 : code == MessagePackCode.UInt8 ? 2 : code <= MessagePackCode.MaxFixInt ? 1 : 0;
+            if (size == 0 || at + size > bytes.Length)
+            {
+                break;
+            }
+
+            Draft.Add(NodeKind.Number, size == 9 ? BinaryPrimitives.ReadDoubleBigEndian(bytes[(at + 1)..]) : bytes[at + size - 1]);
+            at += size;
+        }
+
+        reader.ReadRaw(at);
+        return taken;
     }
 
     // The timestamp's three layouts are in the MessagePack specification. The library's own reader throws beyond the year 9999.

@@ -64,7 +64,13 @@ internal static class ClientProperties
     });
 
     public static Dictionary<string, string> ForAdmin(KafkaSettings settings, bool letBrokerCreateTopics) =>
-        Combine(settings, new() { ["allow.auto.create.topics"] = letBrokerCreateTopics ? "true" : "false" });
+        Combine(settings, new()
+        {
+            ["allow.auto.create.topics"] = letBrokerCreateTopics ? "true" : "false",
+
+            // A request that a dying broker never answers would otherwise keep the node unready for a minute.
+            ["socket.timeout.ms"] = "12000",
+        });
 
     /// <summary>Has librdkafka itself judge the properties, in clients that know no broker.</summary>
     public static void Check(Dictionary<string, string> properties)

@@ -64,6 +64,7 @@ internal sealed class NodeMetrics
         Of(total.Duplicates, ("kind", kind), ("outcome", "duplicate")),
         Of(total.Corrections, ("kind", kind), ("outcome", "correction")),
         Of(total.Superseded, ("kind", kind), ("outcome", "superseded")),
+        Of(total.TooOld, ("kind", kind), ("outcome", "too_old")),
     ];
 
     private static Readings ByKind(LedgerSnapshot snapshot, Func<string, Ledger, Readings> read) => Kinds.SelectMany(kind =>
