@@ -2,7 +2,9 @@ using System.CommandLine;
 using System.CommandLine.Invocation;
 using StreamVerify.Cli;
 using StreamVerify.Cli.Commands;
+using StreamVerify.Cli.Input;
 
+GridFlags.IsolateDecoding();
 RootCommand root = new("Live verification of weather forecasts.")
 {
     DemoCommand.Create(),
@@ -11,12 +13,13 @@ RootCommand root = new("Live verification of weather forecasts.")
     AskCommands.Query(),
     AskCommands.Diagram(),
     AskCommands.Pairs(),
+    FieldsCommand.Create(),
     PublishCommand.Create(),
     ScoresCommand.Create(),
     BackupCommands.CreateBackup(),
     BackupCommands.CreateRestore(),
 };
-foreach (var command in FileCommands.Create().Concat(FieldsCommand.Create()))
+foreach (var command in FileCommands.Create())
 {
     root.Add(command);
 }

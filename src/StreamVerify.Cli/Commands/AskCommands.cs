@@ -12,11 +12,7 @@ namespace StreamVerify.Cli.Commands;
 /// <summary>The commands that put a query to files or to a server: <c>score</c>, <c>query</c>, <c>diagram</c> and <c>pairs</c>.</summary>
 internal sealed class AskCommands
 {
-    private static readonly Option<string> ReportFile = new("--report")
-    {
-        Description = "Also write the dashboard's charts to this self-contained HTML file.",
-        HelpName = "FILE",
-    };
+    private static readonly Option<string> ReportFile = ReportWriter.FileOption();
 
     private readonly Command command;
     private readonly Option<string> url = ServerClient.UrlOption();
@@ -106,13 +102,8 @@ internal sealed class AskCommands
     {
         var scores = await runner.ScoresAsync(question, default);
         var anyRows = Write(scores, format, output);
-        var asked = string.Join("; ", query.Parameters(parsed).Select(parameter => $"{parameter.Key} {parameter.Value}"));
-        string[] description =
-        [
-            $"Files: {string.Join(", ", inputs!.Files(parsed).Paths.Select(Path.GetFileName))}",
-            $"Query: {(asked == "" ? "all the data" : asked)}",
-        ];
-        await ScoreReport.WriteAsync(parsed.GetRequiredValue(ReportFile), runner, question, scores, description, default);
+        var description = ReportWriter.Describe(inputs!.Files(parsed).Paths, query.Parameters(parsed));
+        await ScoreReport.WriteAsync(parsed.GetRequiredValue(ReportFile), runner, question, scores, description, [], default);
         return anyRows;
     }
 

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using StreamVerify.Cli.Fields;
 using StreamVerify.Cli.Input;
+using StreamVerify.Cli.Report;
 using StreamVerify.Contracts;
 using StreamVerify.Engine.Queries;
 using StreamVerify.Engine.Settings;
@@ -22,6 +23,7 @@ internal sealed class FieldsCommand
     private readonly Option<string> url = ServerClient.UrlOption();
     private readonly Option<string> kafka = new("--kafka") { HelpName = "HOST:PORT", Description = "The brokers to publish the sums to." };
     private readonly Option<string> config = ServeCommand.ConfigOption();
+    private readonly Option<string> page = ReportWriter.FileOption();
     private readonly Option<bool> areas = new("--areas") { Arity = ArgumentArity.Zero, Description = "List each rain area instead of scores." };
     private readonly Option<string> diagram = new("--diagram")
     {
@@ -43,12 +45,12 @@ internal sealed class FieldsCommand
     private FieldsCommand()
     {
         (inputs, methods) = (new(command), new(command));
-        Array.ForEach<Option>([areas, diagram, domain, url, kafka, config], command.Add);
+        Array.ForEach<Option>([areas, diagram, page, domain, url, kafka, config], command.Add);
         queryOptions = new(command);
         command.SetAction(RunAsync);
     }
 
-    public static IEnumerable<Command> Create() => [new FieldsCommand().command];
+    public static Command Create() => new FieldsCommand().command;
 
     private async Task<int> RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
@@ -71,6 +73,8 @@ internal sealed class FieldsCommand
             var variable = rules.For(pair.First.Name);
             return verifier.Compare(pair, variable.Unit, grid => methods.For(parsed, query, needed, variable, grid, report.Warn));
         });
+        var gallery = new FieldGallery();
+        compared = parsed.GetValue(page) is null ? compared : compared.Select(gallery.Add);
         var records = compared.Select(field => field.ToRecord(parsed.GetRequiredValue(domain))).OfType<ForecastRecord>();
         if (publishes)
         {
@@ -78,9 +82,16 @@ internal sealed class FieldsCommand
             return report.Finish(skipBad: false);
         }
 
-        var table = parsed.GetValue(areas) ? new ResultTable(ComparedField.AreaColumns, [.. compared.SelectMany(field => field.AreaRows())])
-            : parsed.GetValue(diagram) is { } name ? await FieldEngine.Load(rules, records).DiagramAsync(name, query, cancellation)
-            : await FieldEngine.Load(rules, records).ScoresAsync(query, cancellation);
+        var runner = parsed.GetValue(areas) ? null : FieldEngine.Load(rules, records);
+        var table = runner is null ? new ResultTable(ComparedField.AreaColumns, [.. compared.SelectMany(field => field.AreaRows())])
+            : parsed.GetValue(diagram) is { } name ? await runner.DiagramAsync(name, query, cancellation)
+            : await runner.ScoresAsync(query, cancellation);
+        if (parsed.GetValue(page) is { } path)
+        {
+            var description = ReportWriter.Describe(inputs.Paths(parsed), queryOptions.Parameters(parsed));
+            await ScoreReport.WriteAsync(path, runner!, query, table, description, gallery.Sections, cancellation);
+        }
+
         await using var output = QueryOptions.OpenOutput();
         ResultWriter.Write(table, queryOptions.Format(parsed), output);
         await output.FlushAsync(cancellation);
@@ -91,9 +102,14 @@ internal sealed class FieldsCommand
     private Query Check(ParseResult parsed, bool publishes)
     {
         var parameters = queryOptions.Parameters(parsed);
-        if (new Option[] { url, kafka, areas, diagram }.Where(option => parsed.GetResult(option) is { Implicit: false }).ToArray() is [var a, var b, ..])
+        if (new Option[] { url, kafka, areas, diagram, page }.Where(option => parsed.GetResult(option) is { Implicit: false }).ToArray() is [var a, var b, ..])
         {
             throw new CommandException($"Give {a.Name} or {b.Name}, not both.", Exit.WrongUsage);
+        }
+
+        if (parsed.GetValue(page) is { } path)
+        {
+            ReportWriter.CheckPath(path, inputs.Paths(parsed));
         }
 
         if ((publishes || parsed.GetValue(areas)) && parameters.Find(parameter => !Computing.Contains(parameter.Key)).Key is { } idle)

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Runtime.CompilerServices;
 using System.Text.RegularExpressions;
 using StreamVerify.Contracts;
 using StreamVerify.Formats;
@@ -68,8 +67,7 @@ internal sealed class GridFlags(Command command)
     }
 
     /// <summary>Makes this program its own decoder for native libraries, before any command is set up.</summary>
-    [ModuleInitializer]
-    internal static void IsolateDecoding()
+    public static void IsolateDecoding()
     {
         if (Environment.GetCommandLineArgs() is [_, DecoderArgument])
         {

@@ -1,3 +1,4 @@
+using System.CommandLine;
 using System.Net;
 using System.Security.Cryptography;
 using System.Text;
@@ -21,7 +22,11 @@ internal sealed record ReportSection(string Heading, string Kind, string Name, s
     public const string Map = "map";
     public const string Scorecard = "scorecard";
     public const string Diagram = "diagram";
+    public const string Field = "field";
     public const string Plain = "table";
+
+    /// <summary>For the kind <see cref="Field"/>, whose table is the matched rain areas.</summary>
+    public FieldPicture? Picture { get; init; }
 }
 
 /// <summary>Writes the dashboard's script, its style and the sections' data as one page that asks nothing of the network.</summary>
@@ -32,6 +37,16 @@ internal static class ReportWriter
 
     // The default encoder escapes <, so no name can close the script element that holds the data.
     private static readonly JsonSerializerOptions Json = new() { PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower };
+
+    public static Option<string> FileOption() =>
+        new("--report") { Description = "Also write the dashboard's charts to this self-contained HTML file.", HelpName = "FILE" };
+
+    /// <summary>The lines under a report's title.</summary>
+    public static string[] Describe(IEnumerable<string> paths, IEnumerable<KeyValuePair<string, string>> query)
+    {
+        var asked = string.Join("; ", query.Select(parameter => $"{parameter.Key} {parameter.Value}"));
+        return [$"Files: {string.Join(", ", paths.Select(Path.GetFileName))}", $"Query: {(asked == "" ? "all the data" : asked)}"];
+    }
 
     /// <summary>Call it before the work, so that a mistyped path costs nothing.</summary>
     public static void CheckPath(string path, IEnumerable<string> inputs)
@@ -58,7 +73,7 @@ internal static class ReportWriter
                 title,
                 description,
                 catalog,
-                Sections = sections.Select(s => new { s.Heading, s.Kind, s.Name, s.Scope, Table = TableOf(s) }),
+                Sections = sections.Select(s => new { s.Heading, s.Kind, s.Name, s.Scope, s.Picture, Table = TableOf(s) }),
                 World = needsWorld ? JsonNode.Parse(DashboardFiles.Read(DashboardFiles.World)) : null,
                 Licenses = Text(DashboardFiles.Licenses),
             },

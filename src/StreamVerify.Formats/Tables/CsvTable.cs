@@ -68,6 +68,9 @@ internal sealed class CsvTable : IRows
 
     public long Line => _hasNoHeader && _rows.Current.RowIndex == 0 ? 1 : _rows.Current.LineNumberFrom + _skipped;
 
+    /// <summary>The row as written.</summary>
+    public ReadOnlySpan<char> Text => _rows.Current.Span;
+
     public ReadOnlySpan<char> this[int column]
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -79,6 +82,18 @@ internal sealed class CsvTable : IRows
     }
 
     public static bool IsNull(ReadOnlySpan<char> cell) => cell is "" or "NA" or "null" or "NULL";
+
+    /// <summary>The row's first cells as written, each with the separator after it. There must be a further cell.</summary>
+    public ReadOnlySpan<char> Start(int columns)
+    {
+        var length = columns;
+        for (var column = 0; column < columns; column++)
+        {
+            length += _rows.Current[column].Span.Length;
+        }
+
+        return Text[..length];
+    }
 
     public bool MoveNext()
     {

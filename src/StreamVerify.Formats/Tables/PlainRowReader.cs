@@ -24,6 +24,9 @@ internal sealed class PlainRowReader
     private readonly int _revision;
     private readonly int[] _others;
     private readonly char[] _timeText = new char[40];
+    private readonly char[] _start = new char[256];
+    private readonly int _runColumns;
+    private int _startLength;
     private int _timeLength = -1;
     private Row _row;
 
@@ -37,6 +40,8 @@ internal sealed class PlainRowReader
             ? (columns.IndexOf(Field.Model), columns.IndexOf(Field.Issued), columns.IndexOf(Field.Lead), columns.IndexOf(Field.Member))
             : (-1, columns.IndexOf(Field.Time), -1, -1);
         _others = [.. columns.Known.Except([_model, _variable, _station, _time, _lead, _member, _value, _unit, _revision])];
+        var afterRun = Math.Max(Math.Max(_model, _variable), Math.Max(_station, _time)) + 1;
+        _runColumns = _isForecast && _value >= afterRun ? afterRun : 0;
 
         // An empty error_sd is not nothing: it withdraws an earlier one.
         IsUsable = _value >= 0 && (_isForecast ? _lead >= 0 : kind == RecordKind.Observation && columns.IndexOf(Field.ErrorSd) < 0);
@@ -55,8 +60,7 @@ internal sealed class PlainRowReader
     {
         if (!Numbers.TryParse(_table[_value], out _row.Value) || !double.IsFinite(_row.Value)
             || (_row.Value <= -999 && NumberCells.IsSentinel(_row.Value))
-            || !ReadName(_station, ref _row.Station!) || !ReadName(_variable, ref _row.Variable!) || !ReadTime()
-            || (_isForecast && !(ReadName(_model, ref _row.Model) && ReadLead()))
+            || !((_startLength > 0 && _table.Text.StartsWith(_start.AsSpan(0, _startLength))) || ReadRun()) || (_isForecast && !ReadLead())
             || (_member >= 0 && !ReadMember()) || (_unit >= 0 && !ReadName(_unit, ref _row.Unit)) || (_revision >= 0 && !ReadRevision()))
         {
             return false;
@@ -68,6 +72,24 @@ internal sealed class PlainRowReader
             {
                 return false;
             }
+        }
+
+        return true;
+    }
+
+    // Where a run's names and time start its rows, the next row of that run is known by one comparison.
+    private bool ReadRun()
+    {
+        _startLength = 0;
+        if (!ReadName(_station, ref _row.Station!) || !ReadName(_variable, ref _row.Variable!) || !ReadTime()
+            || (_isForecast && !ReadName(_model, ref _row.Model)))
+        {
+            return false;
+        }
+
+        if (_runColumns > 0 && _table.Start(_runColumns) is var start && start.TryCopyTo(_start))
+        {
+            _startLength = start.Length;
         }
 
         return true;

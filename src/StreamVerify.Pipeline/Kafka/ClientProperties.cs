@@ -41,6 +41,9 @@ internal static class ClientProperties
         ["session.timeout.ms"] = "6000",
         ["heartbeat.interval.ms"] = "1000",
 
+        // Also how long a request to join waits on a connection that died in silence. Back-pressure keeps polling.
+        ["max.poll.interval.ms"] = "30000",
+
         // Added partitions are found by this refresh.
         ["topic.metadata.refresh.interval.ms"] = "5000",
         ["fetch.wait.max.ms"] = "50",
@@ -64,13 +67,7 @@ internal static class ClientProperties
     });
 
     public static Dictionary<string, string> ForAdmin(KafkaSettings settings, bool letBrokerCreateTopics) =>
-        Combine(settings, new()
-        {
-            ["allow.auto.create.topics"] = letBrokerCreateTopics ? "true" : "false",
-
-            // A request that a dying broker never answers would otherwise keep the node unready for a minute.
-            ["socket.timeout.ms"] = "12000",
-        });
+        Combine(settings, new() { ["allow.auto.create.topics"] = letBrokerCreateTopics ? "true" : "false" });
 
     /// <summary>Has librdkafka itself judge the properties, in clients that know no broker.</summary>
     public static void Check(Dictionary<string, string> properties)
@@ -129,6 +126,7 @@ internal static class ClientProperties
         properties["client.id"] = "streamverify";
         properties["reconnect.backoff.max.ms"] = "2000";
         properties["socket.keepalive.enable"] = "true";
+        properties["socket.timeout.ms"] = "12000";
         properties.TryAdd("allow.auto.create.topics", "false");
         if (settings.Brokers is not null)
         {

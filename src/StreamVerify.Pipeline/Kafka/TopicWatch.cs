@@ -20,28 +20,35 @@ internal sealed class TopicWatch(KafkaSettings settings, SourceHealth health)
     private readonly Dictionary<string, (int Partitions, long At)> _lastSeen = [];
     private volatile InputTopic[]? _inputs;
 
-    /// <summary>Null until the brokers have answered. The same array for as long as the topics stay the same.</summary>
+    /// <summary>Null until the brokers have answered. The same array for as long as the topics stay the same and within reach.</summary>
     public InputTopic[]? Inputs => _inputs;
 
     public void Run(CancellationToken cancellation)
     {
-        using var admin = new TopicAdmin(settings, Timeout);
-        do
+        // A broker can vanish without closing its connections, and a client then waits on them for minutes. So after an outage
+        // this starts with a new client, and a new array of inputs makes the consumer do the same.
+        for (var afterOutage = false; !cancellation.IsCancellationRequested; afterOutage = true)
         {
+            using var admin = new TopicAdmin(settings, Timeout);
             try
             {
-                Look(admin, cancellation);
-                health.SetFault(Brokers, null);
+                do
+                {
+                    Look(admin, afterOutage, cancellation);
+                    health.SetFault(Brokers, null);
+                    afterOutage = false;
+                }
+                while (!cancellation.WaitHandle.WaitOne(Interval));
             }
             catch (KafkaSetupException unreachable)
             {
                 health.SetFault(Brokers, unreachable.Message);
+                cancellation.WaitHandle.WaitOne(Interval / 4);
             }
         }
-        while (!cancellation.WaitHandle.WaitOne(Interval));
     }
 
-    private void Look(TopicAdmin admin, CancellationToken cancellation)
+    private void Look(TopicAdmin admin, bool afterOutage, CancellationToken cancellation)
     {
         var usable = settings.Topics.All().Where(topic => !cancellation.IsCancellationRequested && IsUsable(admin, topic)).ToList();
         if (cancellation.IsCancellationRequested)
@@ -55,7 +62,7 @@ internal sealed class TopicWatch(KafkaSettings settings, SourceHealth health)
             .Where(topic => usable.Contains(topic.Name))
             .Select(topic => new InputTopic(topic.Name, topic.Kind, ids.GetValueOrDefault(topic.Name) ?? FormerId(topic.Name)))
             .ToArray();
-        if (_inputs is null || !inputs.SequenceEqual(_inputs))
+        if (_inputs is null || afterOutage || !inputs.SequenceEqual(_inputs))
         {
             _inputs = inputs;
         }

@@ -3,7 +3,7 @@ import { formatEvent } from "../page/format";
 
 const unitSigns: Record<string, string> = { degC: "°C", degF: "°F", deg: "°" };
 const acronyms =
-  /^(me|mae|mse|rmse|bcmse|bcmae|mad|rv|kge|leps|acc|seeps|efi|pod|podn|far|pofd|csi|ets|hss|pss|orss|s?ed[si]|rps|crps|roc|iqr|sd)$/;
+  /^(me|mae|mse|rmse|bcmse|bcmae|mad|rv|kge|leps|acc|seeps|efi|pod|podn|far|pofd|csi|ets|hss|pss|orss|s?ed[si]|rps|crps|roc|iqr|sd|fss|fbs|cra)$/;
 const headlineOrder = ["rmse", "crps", "brier", "quantile_crps", "rps", "brier_multi", "accuracy"];
 
 export const withUnit = (label: string, unit: string): string => (unit ? `${label} (${unit})` : label);

@@ -5,12 +5,13 @@ import { modelStyles } from "../charts/plot";
 import type { Card } from "../page/card";
 import { joined } from "../page/format";
 import { distributionDiagrams } from "./distribution";
+import { fieldDiagrams } from "./fields";
 import { pairDiagrams } from "./pairs";
 import { probabilityDiagrams } from "./probability";
 import type { Family } from "./renderer";
 import { summaryDiagrams } from "./summary";
 
-export const families: Family[] = [pairDiagrams, probabilityDiagrams, distributionDiagrams, summaryDiagrams];
+export const families: Family[] = [pairDiagrams, probabilityDiagrams, distributionDiagrams, summaryDiagrams, fieldDiagrams];
 
 export const familyOf = (name: string): Family | undefined => families.find((family) => Object.hasOwn(family.renderers, name));
 

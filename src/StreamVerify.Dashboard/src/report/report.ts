@@ -1,5 +1,6 @@
 import type { Catalog } from "../api/replies";
 import type { Table } from "../api/table";
+import { fieldCards, type FieldPicture } from "../charts/field";
 import { Glossary } from "../charts/glossary";
 import { mapCards, worldOf, type Atlas, type World } from "../charts/map";
 import { scorecardCards } from "../charts/scorecard";
@@ -27,6 +28,7 @@ interface Section {
   name: string;
   scope: string;
   table: Table;
+  picture: FieldPicture | null;
 }
 
 type SectionRenderer = (section: Section, glossary: Glossary, world: World | undefined) => Card[];
@@ -38,6 +40,7 @@ const renderers: Record<string, SectionRenderer> = {
   scores: ({ table, name, scope }, glossary) => scoreCards(table.rows, name, glossary, scope),
   map: ({ table, scope }, glossary, world) => mapCards(table.rows, glossary, { world, scope }),
   scorecard: ({ table, name, scope }, glossary) => scorecardCards(table.rows, name, glossary, scope),
+  field: ({ picture, table, name, scope }) => (picture ? fieldCards(picture, table.rows, name, scope) : []),
   diagram: (section, glossary, world) => {
     const diagram = glossary.catalog.diagrams.find(({ name }) => name === section.name);
     if (!diagram) return asTable(section, glossary, world);
