@@ -37,6 +37,8 @@ public class SavedTableTests
     [InlineData("valid,t\n2026-01-01,1", "--set station=")]
     [InlineData(Own + "A,t,2026010506,1", "--time-format yyyyMMddHH")]
     [InlineData(Own + "A,t,2026-01-01,-999", "--missing=-999")]
+    [InlineData(Own + "1001.0,t,2026-01-01,1", "'1001.0' is not '1001'. Save the column as text")]
+    [InlineData("sid,valid,t\n1001.0,2026-01-01,1", "'1001.0' is not '1001'. Save the column as text")]
     public void What_is_in_doubt_names_its_flag(string text, string flag)
     {
         var messages = new List<string>();
