@@ -7,11 +7,6 @@ internal sealed class Tally(string source, ReadOptions options, Action<RowReject
 {
     private readonly HashSet<string> _warned = [];
 
-    public Tally(string source, Action<RowRejection> reject)
-        : this(source, new ReadOptions(), reject)
-    {
-    }
-
     public string Source => source;
 
     public ReadOptions Options => options;

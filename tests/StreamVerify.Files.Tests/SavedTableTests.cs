@@ -17,6 +17,9 @@ public class SavedTableTests
     [InlineData("station|year|month|day|hour|t\rA|2026|1|25|6|1234.5\r")]
     [InlineData("station,date,time,t\nA,25 Jan 2026,06:00,1234.5,\n")]
     [InlineData("station,datetime,t\nA,2026012506,1234.5\nstation,datetime,t\n")]
+    [InlineData("sid,valid,t\n,,-\nA,2026-01-25 06:00,1234.5\n")]
+    [InlineData(" sid | valid | t\n-----+-------+---\n A | 2026-01-25 06:00 | 1234.5\n")]
+    [InlineData("sid\u00A0valid\u00A0t\nA\u00A02026012506\u00A01234.5\n")]
     [InlineData("""{"sid":"A","valid":"2026-01-25T06:00Z","t":1234.5}""")]
     public void However_a_table_is_saved_it_gives_the_same_value(string text)
     {
@@ -37,6 +40,8 @@ public class SavedTableTests
     [InlineData("valid,t\n2026-01-01,1", "--set station=")]
     [InlineData(Own + "A,t,2026010506,1", "--time-format yyyyMMddHH")]
     [InlineData(Own + "A,t,2026-01-01,-999", "--missing=-999")]
+    [InlineData("```\nsid,valid,t\nA,2026-01-01,1\n```", "put # before a line that is not data")]
+    [InlineData("sid,valid,t\n,2026-01-01,1\nA,2026-01-01,1", "in:2: 'station' is missing")]
     [InlineData(Own + "1001.0,t,2026-01-01,1", "'1001.0' is not '1001'. Save the column as text")]
     [InlineData("sid,valid,t\n1001.0,2026-01-01,1", "'1001.0' is not '1001'. Save the column as text")]
     public void What_is_in_doubt_names_its_flag(string text, string flag)

@@ -18,17 +18,6 @@ internal sealed class CsvTable : IRows
     private readonly int _width;
     private readonly bool _hasNoHeader;
 
-    /// <summary>Finds the layout from the first lines.</summary>
-    public CsvTable(Stream input, Tally tally)
-        : this(tally, SniffedStream.Open(input, tally))
-    {
-    }
-
-    private CsvTable(Tally tally, SniffedStream content)
-        : this(content, Dialect.Find(content.Lines, tally), tally)
-    {
-    }
-
     public CsvTable(Stream input, Dialect dialect, Tally tally)
     {
         // Sep's own unescaping would hide a stray quote, which joins lines and must be reported.
@@ -167,10 +156,13 @@ internal sealed class CsvTable : IRows
     {
         var row = _rows.Current;
         var last = Line + row.Span.TrimEnd("\r\n").Count('\n');
+        var cure = row.ColCount > Header.Length
+            ? "a cell that holds the separator must be in quotes"
+            : "give every cell, even if empty, or put # before a line that is not data";
         return IsWellQuoted()
             ? new Refusal(
                 RefusalCodes.WrongLength,
-                $"the row has {row.ColCount} cells where the header has {Header.Length}; a cell that holds the separator must be in quotes")
+                $"the row has {row.ColCount} cells where the header has {Header.Length}; {cure}")
             : new Refusal(
                 RefusalCodes.Malformed,
                 $"a stray quote runs from this line to line {last}, and none of them was read; put the cell in quotes and double the one inside");

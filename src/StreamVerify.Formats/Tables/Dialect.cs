@@ -20,7 +20,7 @@ internal sealed class Dialect
         Preamble = lines[..Math.Max(headerLine, 0)];
         var below = UnitsAt(headerLine + 1);
         Units = headerLine < 0 ? null : below ?? UnitsAt(headerLine - 1);
-        LinesBeforeData += headerLine < 0 || below is null ? 0 : 1;
+        LinesBeforeData += headerLine >= 0 && (below is not null || IsRule(headerLine + 1)) ? 1 : 0;
     }
 
     public char Separator { get; }
@@ -57,7 +57,7 @@ internal sealed class Dialect
         var (line, separator, best) = (first, separators.FirstOrDefault(lines[first].Contains, separators[0]), 0);
         for (var i = 0; i < Math.Min(lines.Length, MostLinesBeforeHeader) && options.Header.Count == 0; i++)
         {
-            foreach (var candidate in separators.Where(lines[i].Contains).DefaultIfEmpty(separators[0]))
+            foreach (var candidate in separators.Where(mark => Holds(lines[i], mark)).DefaultIfEmpty(separators[0]))
             {
                 var cells = Split(lines[i].TrimStart('#'), candidate);
                 var known = cells.Count(cell => ColumnNames.IsKnown(cell) || (cell != "" && named.Contains(cell)));
@@ -107,6 +107,9 @@ internal sealed class Dialect
         return [.. cells];
     }
 
+    // Text that was copied from a page has no-break spaces.
+    private static bool Holds(string line, char separator) => line.Contains(separator) || (separator == Spaces && line.Contains('\u00A0'));
+
     private static bool IsFollowed(string[] lines, int header, char separator, int width)
     {
         var below = lines.Skip(header + 1).Where(line => !string.IsNullOrWhiteSpace(line) && line[0] != '#').Take(3).ToArray();
@@ -135,6 +138,10 @@ internal sealed class Dialect
         tally.Explain("format", $"text separated by {name}, {(line < 0 ? "with no header" : $"with its header on line {line + 1}")}");
         return new Dialect(lines, separator, line, header);
     }
+
+    // Dashes under the header: an underline, or units of which none applies.
+    private bool IsRule(int line) => line < _lines.Length && _lines[line].AsSpan().ContainsAny('-', '=')
+        && _lines[line].All(letter => letter is '-' or '=' or '+' or '"' || letter == Separator || char.IsWhiteSpace(letter));
 
     private string?[]? UnitsAt(int line)
     {
