@@ -82,7 +82,8 @@ public static class InputReader
             var names = rows?.Header ?? ((string[])["issued", "time", "value", "observation", "mean", "frequency", "quantiles"])
                 .Where(name => text.Contains(name, StringComparison.Ordinal)).ToArray();
             var roles = names.Select(name => ColumnNames.RoleOf(name).Role ?? ColumnNames.Key(name)).Concat(options.Columns.Keys).ToHashSet();
-            return roles.Contains("observation") && (roles.Overlaps(["forecast", "issued", "lead"]) || options.Constants.ContainsKey("lead") || names.Length > 8) ? null
+            return roles.Contains("observation")
+                && (roles.Overlaps(["forecast", "issued", "lead"]) || options.Constants.ContainsKey("lead") || names.Length > 8) ? null
                 : roles.Overlaps(["issued", "lead", "forecast"]) ? InputKind.Forecasts
                 : roles.Overlaps(["time", ColumnNames.Date, "year"]) ? InputKind.Observations
                 : roles.Overlaps(["mean", "sd", "frequency", "level", "quantiles"]) ? InputKind.Climatology

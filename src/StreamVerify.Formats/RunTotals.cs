@@ -23,7 +23,8 @@ public sealed class RunTotals(int period, IRecordSink sink, Action<string> warn)
     {
         if (block.Kind != RecordKind.Forecast || !block.Labels.IsEmpty || block.Slots[0].Kind is not (SlotKind.Value or SlotKind.Member))
         {
-            return new Refusal(RefusalCodes.ConflictingFields, "--run-totals needs forecast values or members; limit it to the files that hold totals");
+            return new Refusal(
+                RefusalCodes.ConflictingFields, "--run-totals needs forecast values or members; limit it to the files that hold totals");
         }
 
         if (!_runs.TryGetValue((block.Model, block.Variable, block.Time), out var totals))

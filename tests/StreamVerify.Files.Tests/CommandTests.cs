@@ -21,7 +21,8 @@ public sealed class CommandTests : IDisposable
         int[] cnt = [4, 9, 14, 19, 24, 34, 39, 42, 45, 48, 51, 54, 57, 60, 63, 66, 69, 72, 75];
         var path = Shared.PathOf("data", "met-stat", file);
         var ours = (await Tool.RunAsync("export", "met", path, "--threshold", "<=273,>273,>5", "--output", "-")).Success.Split('\n')
-            .Select(line => line.Split(' ')).Where(cells => cells.Length > 24).ToLookup(cells => (cells[9], cells[11], cells[16], cells[19], cells[23]));
+            .Select(line => line.Split(' ')).Where(cells => cells.Length > 24)
+            .ToLookup(cells => (cells[9], cells[11], cells[16], cells[19], cells[23]));
         var theirs = File.ReadLines(path).Select(line => line.Split(' ', StringSplitOptions.RemoveEmptyEntries))
             .Where(cells => cells[20] is "CTC" or "CTS" or "SL1L2" or "CNT").ToArray();
         var differences = new List<string>();
@@ -29,7 +30,8 @@ public sealed class CommandTests : IDisposable
         {
             var mine = Assert.Single(ours[(met[8], met[9], met[13], met[16].Replace(".000", "", StringComparison.Ordinal), met[20])])[24..];
             var skipped = (met[20] == "CTS" ? cts : met[20] == "CNT" ? cnt : []).SelectMany(first => new[] { first, first + 1 });
-            differences.AddRange(Enumerable.Range(0, met.Length - 21).Except(skipped).Where(column => !Agree(met[21 + column], mine[column], Slack(met[20], column)))
+            differences.AddRange(Enumerable.Range(0, met.Length - 21).Except(skipped)
+                .Where(column => !Agree(met[21 + column], mine[column], Slack(met[20], column)))
                 .Select(column => $"{met[8]} {met[13]} {met[16]} {met[20]} {column}: {met[21 + column]} {mine[column]}"));
         }
 
@@ -37,7 +39,8 @@ public sealed class CommandTests : IDisposable
         Assert.Equal(lines, theirs.Length);
 
         // MET's pairs are printed with five decimals, which shows in the MSE; its limits of a standard deviation differ in the fifth digit.
-        static double Slack(string type, int column) => type != "CNT" ? 1e-7 : column switch { 7 or 8 or 17 or 18 or 37 or 38 => 1e-4, 47 => 3e-6, _ => 1e-7 };
+        static double Slack(string type, int column) =>
+            type != "CNT" ? 1e-7 : column switch { 7 or 8 or 17 or 18 or 37 or 38 => 1e-4, 47 => 3e-6, _ => 1e-7 };
 
         static bool Agree(string met, string mine, double slack) => met == "NA" || mine == "NA" ? met == mine
             : Math.Abs(Number(met) - Number(mine)) <= 2.1e-5 + (slack * Math.Abs(Number(met)));
@@ -63,13 +66,15 @@ public sealed class CommandTests : IDisposable
     {
         await using var server = await ServerProcess.StartAsync("serve", "--data", Path.Combine(folder.Path, "store"));
         var incoming = Directory.CreateDirectory(Path.Combine(folder.Path, "in")).FullName;
-        string[] watch = ["publish", "--url", server.Url, "--watch", incoming, "--watch-once", "--watch-settle", "0.2", "--watch-state", Path.Combine(folder.Path, "sent")];
+        string[] watch = ["publish", "--url", server.Url, "--watch", incoming, "--watch-once", "--watch-settle", "0.2", "--watch-state",
+            Path.Combine(folder.Path, "sent")];
         folder.Write("in/1.csv", Forecasts + "m,A,x,2026-01-01,6,1\nm,B,x,2026-01-01,6,1e30\nm,C,x,2026-01-01,6,3\n");
         folder.Write("in/2.csv.part", "half");
         Assert.Contains("1.csv:3: the server refused", (await Tool.RunAsync(watch)).Errors, StringComparison.Ordinal);
 
         folder.Write("in/2.csv", Forecasts + "m,D,x,2026-01-01,6,5\n");
-        var again = await Tool.RunAsync([.. watch, "--observations", folder.Write("o.csv", "sid;valid;x\nA;2026010106;0\nC;2026010106;0\nD;2026010106;0")]);
+        var again = await Tool.RunAsync(
+            [.. watch, "--observations", folder.Write("o.csv", "sid;valid;x\nA;2026010106;0\nC;2026010106;0\nD;2026010106;0")]);
         Assert.Equal((0, false), (again.ExitCode, again.Errors.Contains("1.csv", StringComparison.Ordinal)));
         var sums = await Tool.RunAsync("export", "met", "--url", server.Url, "--line-type", "SL1L2", "--output", "-");
         Assert.EndsWith(" SL1L2 3 3 0 0 11.66667 0 3\n", sums.Success, StringComparison.Ordinal);

@@ -4,7 +4,9 @@ using static StreamVerify.Formats.InputKind;
 
 namespace StreamVerify.Files.Tests;
 
-/// <summary>Every text file of the real data. Row counts are the files' lines less their headers; spot values are read off the files by eye.</summary>
+/// <summary>
+/// Every text file of the real data. Row counts are the files' lines less their headers; spot values are read off the files by eye.
+/// </summary>
 public class RealFileTests
 {
     private const string Stat = "met-stat/point_stat_";
@@ -31,7 +33,8 @@ public class RealFileTests
         ["verif-temperature/kf.txt"] = (null, Plain, 1_525, "kf T 415 2012-01-01T00:00+0 Probability11 = 1 degC"),
         ["met-ascii-obs/sample_ascii_obs.txt"] = (Observations, Plain, 2_140, "TMP_P837 72365 2007-03-31T12:00 = 273.05 K"),
         ["met-ascii-obs/sample_ascii_obs_varname.txt"] = (Observations, Plain, 2_140, "DPT_P837 72365 2007-03-31T12:00 = 271.85"),
-        ["met-precip-grids/ensemble-vs-stage4/precip24_2010010112.ascii"] = (Observations, Plain, 1_836, "APCP_A24 3CLO3 2010-01-01T12:00 = 22.61 mm"),
+        ["met-precip-grids/ensemble-vs-stage4/precip24_2010010112.ascii"] =
+            (Observations, Plain, 1_836, "APCP_A24 3CLO3 2010-01-01T12:00 = 22.61 mm"),
         ["met-stat/ensemble_stat_CMD_LINE_20120410_120000V.stat"] = (null, Plain, 1_921, "APCP_24/A24/ADPSFC AGDO3 2012-04-10T12:00 = 0"),
         ["met-stat/ensemble_stat_MASK_SID_20120410_120000V.stat"] =
             (null, Plain, 138, "WRF/SID_MESOWEST_OR/UW_MEAN/1 APCP_24/A24/ADPSFC ALFO3 2012-04-09T12:00+24 Member4 = 0.06"),

@@ -25,7 +25,8 @@ public class SavedTableTests
     {
         foreach (var encoding in new[] { Encoding.UTF8, Encoding.Unicode, Encoding.UTF32, new UnicodeEncoding(bigEndian: true, byteOrderMark: false) })
         {
-            var read = Collected.Read([.. encoding.Preamble, .. encoding.GetBytes(text)], InputKind.Observations, new ReadOptions { MayUnpack = true });
+            var read = Collected.Read(
+                [.. encoding.Preamble, .. encoding.GetBytes(text)], InputKind.Observations, new ReadOptions { MayUnpack = true });
             Assert.Empty(read.Messages);
             Assert.Equal(["t A 2026-01-25T06:00 = 1234.5"], read.Values);
         }

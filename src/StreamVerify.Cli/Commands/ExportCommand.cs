@@ -15,12 +15,33 @@ internal sealed class ExportCommand
 {
     private static readonly JsonSerializerOptions Json = new() { PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower };
 
-    private readonly Argument<string> what = new("what") { Description = "scores or pairs as Parquet, CSV or JSON; verif for verif's text; met for MET's .stat lines." };
-    private readonly Option<string> output = new("--output") { Description = "The file to write; - is standard output.", HelpName = "FILE", Required = true };
+    private readonly Argument<string> what = new("what")
+    {
+        Description = "scores or pairs as Parquet, CSV or JSON; verif for verif's text; met for MET's .stat lines.",
+    };
+
+    private readonly Option<string> output = new("--output")
+    {
+        Description = "The file to write; - is standard output.",
+        HelpName = "FILE",
+        Required = true,
+    };
+
     private readonly Option<string> url = ServerClient.UrlOption();
     private readonly Option<string> config = ServeCommand.ConfigOption();
-    private readonly Option<string[]> lines = new("--line-type") { Description = $"For met: some of {string.Join(", ", StatWriter.LineTypes)}. The default is all but MPR.", HelpName = "TYPE" };
-    private readonly Option<bool> pool = new("--pool") { Description = "For met: one line for all valid times of a lead, not one for each.", Arity = ArgumentArity.Zero };
+
+    private readonly Option<string[]> lines = new("--line-type")
+    {
+        Description = $"For met: some of {string.Join(", ", StatWriter.LineTypes)}. The default is all but MPR.",
+        HelpName = "TYPE",
+    };
+
+    private readonly Option<bool> pool = new("--pool")
+    {
+        Description = "For met: one line for all valid times of a lead, not one for each.",
+        Arity = ArgumentArity.Zero,
+    };
+
     private readonly Command command = new("export", "Write scores or pairs as Parquet, verif text or MET .stat lines.");
     private readonly InputOptions inputs;
     private readonly QueryOptions query;
@@ -47,9 +68,11 @@ internal sealed class ExportCommand
     {
         using var client = new ServerClient(address);
         var format = question.Format.ToString().ToLowerInvariant();
-        WriteNotes(await client.GetAsync(question.IsScores ? "v1/scores" : "v1/pairs", [.. question.Parameters, new("format", format)], spool, cancellation));
+        WriteNotes(await client.GetAsync(
+            question.IsScores ? "v1/scores" : "v1/pairs", [.. question.Parameters, new("format", format)], spool, cancellation));
         var (stations, catalog) = (await GetAsync<StationsReply>("v1/stations"), await GetAsync<Catalog>("v1/catalog"));
-        return new ExportContext(stations.Rows.ToDictionary(station => station.Station), catalog.Variables.ToDictionary(entry => entry.Name, entry => entry.Unit));
+        return new ExportContext(stations.Rows.ToDictionary(station => station.Station),
+            catalog.Variables.ToDictionary(entry => entry.Name, entry => entry.Unit));
 
         async Task<T> GetAsync<T>(string route)
         {
@@ -93,15 +116,18 @@ internal sealed class ExportCommand
 
         if (kind is "verif" or "met")
         {
-            parameters = [.. parameters.Where(parameter => parameter.Key != "members" && (met is null || parameter.Key != "threshold")), new("members", "true")];
+            parameters = [.. parameters.Where(parameter => parameter.Key != "members" && (met is null || parameter.Key != "threshold")),
+                new("members", "true")];
         }
 
         // The answer is kept on disk, since each writer needs to see all of it before its first line.
         await using var spool = Scratch();
-        var question = new Question(kind == "scores", parameters, extension == ".json" && kind is "scores" or "pairs" ? OutputFormat.Json : OutputFormat.Csv);
+        var question = new Question(
+            kind == "scores", parameters, extension == ".json" && kind is "scores" or "pairs" ? OutputFormat.Json : OutputFormat.Csv);
         var context = parsed.GetValue(url) is { } address
             ? await AskServerAsync(address, question, spool, cancellation)
-            : await AskRunnerAsync(await OfflineEngine.LoadAsync(SettingsLoader.Load(parsed.GetValue(config)), files, report, cancellation), question, spool, cancellation);
+            : await AskRunnerAsync(await OfflineEngine.LoadAsync(SettingsLoader.Load(parsed.GetValue(config)), files, report, cancellation),
+                question, spool, cancellation);
         var table = new ResultFile(spool);
         if (question.Format == OutputFormat.Csv && !table.Rows().Any())
         {
@@ -121,7 +147,8 @@ internal sealed class ExportCommand
         await (whole ?? spool).CopyToAsync(target, cancellation);
         return report.Finish(files.SkipBad);
 
-        static FileStream Scratch() => new(Path.GetTempFileName(), FileMode.Open, FileAccess.ReadWrite, FileShare.None, 1 << 16, FileOptions.DeleteOnClose);
+        static FileStream Scratch() =>
+            new(Path.GetTempFileName(), FileMode.Open, FileAccess.ReadWrite, FileShare.None, 1 << 16, FileOptions.DeleteOnClose);
     }
 
     private void Check(ParseResult parsed, InputFiles files, string path)
@@ -150,7 +177,8 @@ internal sealed class ExportCommand
 
         if (((string[])["by", "score", "reference", "edges"]).FirstOrDefault(given.Contains) is { } unused)
         {
-            throw new CommandException($"--{unused} does not apply to MET's lines, which are by model, variable, lead and valid time.", Exit.WrongUsage);
+            throw new CommandException(
+                $"--{unused} does not apply to MET's lines, which are by model, variable, lead and valid time.", Exit.WrongUsage);
         }
 
         return new StatOptions(

@@ -131,10 +131,13 @@ internal static class InspectCommand
 
         public void Show(Action<string, string> say)
         {
-            say("stations", $"{stations.Count}, {placed.Count} with a position: {string.Join(", ", stations.Take(5))}{(stations.Count > 5 ? ", ..." : "")}");
+            say("stations", $"{stations.Count}, {placed.Count} with a position: "
+                + $"{string.Join(", ", stations.Take(5))}{(stations.Count > 5 ? ", ..." : "")}");
             foreach (var ((kind, model, variable, unit), one) in series.Take(MostSeries))
             {
-                var numbers = one.Values.Count == 0 ? "no numbers" : $"{one.Values.Count} values from {one.Values.Least} to {one.Values.Most} {unit}".TrimEnd();
+                var numbers = one.Values.Count == 0
+                    ? "no numbers"
+                    : $"{one.Values.Count} values from {one.Values.Least} to {one.Values.Most} {unit}".TrimEnd();
                 var times = $"{Times.Format((long)one.Times.Least)} to {Times.Format((long)one.Times.Most)}";
                 say($"{model} {variable}".TrimStart(), numbers + (one.Labels > 0 ? $", {one.Labels} labels" : "") + kind switch
                 {

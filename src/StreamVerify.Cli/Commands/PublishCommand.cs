@@ -13,8 +13,19 @@ internal sealed class PublishCommand
     private readonly Option<string> url = ServerClient.UrlOption();
     private readonly Option<string> kafka = new("--kafka") { Description = "The brokers to send to.", HelpName = "HOST:PORT" };
     private readonly Option<string> config = ServeCommand.ConfigOption();
-    private readonly Option<string[]> watch = new("--watch") { Description = "Follow a folder of forecasts, or observations:DIR, and send what lands in it.", HelpName = "DIR" };
-    private readonly Option<bool> once = new("--watch-once") { Description = "Send what is new in the folders, then stop.", Arity = ArgumentArity.Zero };
+
+    private readonly Option<string[]> watch = new("--watch")
+    {
+        Description = "Follow a folder of forecasts, or observations:DIR, and send what lands in it.",
+        HelpName = "DIR",
+    };
+
+    private readonly Option<bool> once = new("--watch-once")
+    {
+        Description = "Send what is new in the folders, then stop.",
+        Arity = ArgumentArity.Zero,
+    };
+
     private readonly Option<string> state = new("--watch-state") { Description = "Where to note the files that were sent.", HelpName = "FILE" };
     private readonly Option<double> settle = new("--watch-settle")
     {
@@ -34,10 +45,12 @@ internal sealed class PublishCommand
 
     private static (InputKind Kind, string Path) Folder(string text)
     {
-        var (kind, path) = text.Split(':', 2) is [var name, var rest] && Enum.GetValues<InputKind>().Where(kind => TableFlags.KindName(kind) == name).ToArray() is [var named]
+        var (kind, path) = text.Split(':', 2) is [var name, var rest]
+            && Enum.GetValues<InputKind>().Where(kind => TableFlags.KindName(kind) == name).ToArray() is [var named]
             ? (named, rest)
             : (InputKind.Forecasts, text);
-        return Directory.Exists(path) ? (kind, Path.TrimEndingDirectorySeparator(Path.GetFullPath(path))) : throw new CommandException($"--watch: there is no folder {path}.");
+        return Directory.Exists(path) ? (kind, Path.TrimEndingDirectorySeparator(Path.GetFullPath(path)))
+            : throw new CommandException($"--watch: there is no folder {path}.");
     }
 
     private Command Build()
@@ -56,7 +69,8 @@ internal sealed class PublishCommand
             if (parsed.GetValue(url) is null == parsed.GetValue(kafka) is null || (files.IsEmpty && folders.Length == 0))
             {
                 throw new CommandException(
-                    "Give either --url or --kafka, and some of --forecasts, --observations, --stations, --climatology, --watch and files of pairs.", Exit.WrongUsage);
+                    "Give either --url or --kafka, and some of --forecasts, --observations, --stations, --climatology, "
+                        + "--watch and files of pairs.", Exit.WrongUsage);
             }
 
             var code = files.IsEmpty ? Exit.Done : await SendAsync(parsed, files);
@@ -98,12 +112,14 @@ internal sealed class PublishCommand
         }
 
         // Other flags may send other things from the same files, so each command line has a list of its own.
-        var identity = string.Join('\n', parsed.Tokens.Select(token => token.Value).Where(word => word != once.Name).Concat(folders.Select(folder => folder.Path)));
+        var identity = string.Join('\n',
+            parsed.Tokens.Select(token => token.Value).Where(word => word != once.Name).Concat(folders.Select(folder => folder.Path)));
         var stateFile = Path.GetFullPath(parsed.GetValue(state) ?? Path.Combine(
             Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify),
             "streamverify",
             $"watch-{Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(identity)))[..16]}.json"));
-        await Console.Error.WriteLineAsync($"Watching {string.Join(", ", folders.Select(folder => folder.Path))}; sent files are noted in {stateFile}.");
+        await Console.Error.WriteLineAsync(
+            $"Watching {string.Join(", ", folders.Select(folder => folder.Path))}; sent files are noted in {stateFile}.");
         var watcher = new FolderWatch(
             folders,
             stateFile,

@@ -61,7 +61,8 @@ internal sealed class FolderWatch(
         {
             var files = List(folder);
             present.UnionWith(files.Select(file => file.Path));
-            var fresh = files.Where(file => sent.GetValueOrDefault(file.Path) != file.Stamp && failed.GetValueOrDefault(file.Path) != file.Stamp).ToArray();
+            var fresh = files.Where(
+                file => sent.GetValueOrDefault(file.Path) != file.Stamp && failed.GetValueOrDefault(file.Path) != file.Stamp).ToArray();
             var ready = fresh.Where(HasSettled).ToArray();
             changing += fresh.Length - ready.Length;
             foreach (var batch in ready.Chunk(Math.Max(context, 1)))
@@ -89,7 +90,8 @@ internal sealed class FolderWatch(
     [
         .. new DirectoryInfo(folder).EnumerateFiles("*", new EnumerationOptions { RecurseSubdirectories = true, MaxRecursionDepth = 8 })
             .Where(file => file.FullName != stateFile && !UnfinishedOrIndex.Any(end => file.Name.EndsWith(end, StringComparison.OrdinalIgnoreCase)))
-            .Select(file => (Path: file.FullName, Content: file.LinkTarget is null ? file : file.ResolveLinkTarget(returnFinalTarget: true) as FileInfo))
+            .Select(file => (
+                Path: file.FullName, Content: file.LinkTarget is null ? file : file.ResolveLinkTarget(returnFinalTarget: true) as FileInfo))
             .Where(file => file.Content is { Exists: true, Length: > 0 })
             .Select(file => (file.Path, Stamp: new Stamp(file.Content!.Length, file.Content.LastWriteTimeUtc)))
             .OrderBy(file => file.Stamp.Written).ThenBy(file => file.Path, StringComparer.Ordinal),
@@ -111,7 +113,8 @@ internal sealed class FolderWatch(
         try
         {
             var earlier = !batch.Any(file => needsContext(kind, file.Path)) ? []
-                : all.Reverse().Where(file => sent.GetValueOrDefault(file.Path) == file.Stamp && needsContext(kind, file.Path)).Take(context).Reverse();
+                : all.Reverse().Where(file => sent.GetValueOrDefault(file.Path) == file.Stamp && needsContext(kind, file.Path))
+                    .Take(context).Reverse();
             isClean &= await send(kind, [.. earlier.Concat(batch).Select(file => file.Path)]);
         }
         catch (Exception problem) when (problem is InputException or UnauthorizedAccessException)
@@ -141,11 +144,14 @@ internal sealed class FolderWatch(
         try
         {
             sent = !File.Exists(stateFile) ? []
-                : JsonSerializer.Deserialize<State>(File.ReadAllText(stateFile)) is { Version: StateVersion, Sent: { } files } ? files : throw new JsonException();
+                : JsonSerializer.Deserialize<State>(File.ReadAllText(stateFile)) is { Version: StateVersion, Sent: { } files }
+                    ? files
+                    : throw new JsonException();
         }
         catch (JsonException)
         {
-            throw new CommandException($"{stateFile} is not a list of sent files that this version can read. Name another with --watch-state, or delete it to send everything again.");
+            throw new CommandException($"{stateFile} is not a list of sent files that this version can read. "
+                + "Name another with --watch-state, or delete it to send everything again.");
         }
     }
 

@@ -46,7 +46,8 @@ internal sealed record InputFiles((InputKind Kind, string Path)[] Records, strin
     {
         if (Paths.FirstOrDefault(path => path != "-" && !File.Exists(path)) is { } missing)
         {
-            throw new CommandException(Directory.Exists(missing) ? $"{missing}: this is a folder. Name the files in it." : $"{missing}: there is no such file.");
+            throw new CommandException(
+                Directory.Exists(missing) ? $"{missing}: this is a folder. Name the files in it." : $"{missing}: there is no such file.");
         }
     }
 

@@ -63,7 +63,9 @@ internal sealed class InputOptions
             tableFlags.CheckScopes(parsed, all);
         }
 
-        return files.Paths.Count(path => path == "-") <= 1 ? files : throw new CommandException("Standard input (-) can be read only once.", Exit.WrongUsage);
+        return files.Paths.Count(path => path == "-") <= 1
+            ? files
+            : throw new CommandException("Standard input (-) can be read only once.", Exit.WrongUsage);
     }
 
     private static Option<string[]> FilesOption(string name, string description) =>

@@ -5,7 +5,8 @@ using StreamVerify.Formats.Grids;
 namespace StreamVerify.Cli.Input;
 
 /// <summary>One reading of a command's files, each by the reader that its content calls for.</summary>
-internal sealed class InputPass(InputFiles files, IRecordSink target, IPairSink? pairs, InputReport report, Action<string> beginFile) : IRecordSink, IDisposable
+internal sealed class InputPass(InputFiles files, IRecordSink target, IPairSink? pairs, InputReport report, Action<string> beginFile)
+    : IRecordSink, IDisposable
 {
     /// <summary>Below any real revision, so that a position in a file of values never replaces a station that was sent with its tags.</summary>
     private const long FoundRevision = -1;
@@ -67,7 +68,8 @@ internal sealed class InputPass(InputFiles files, IRecordSink target, IPairSink?
     {
         if (station.Elevation is -99 or < -500)
         {
-            report.Warn($"some stations have an elevation of {station.Elevation} m. If that marks a missing value, add --missing=stations:{station.Elevation}");
+            report.Warn($"some stations have an elevation of {station.Elevation} m. If that marks a missing value, "
+                + $"add --missing=stations:{station.Elevation}");
         }
 
         files.Stations[station.Station] = station;

@@ -41,7 +41,8 @@ internal sealed class InputReport
         Accepted += result.Accepted;
         if (result.UnknownColumns.Count > 0)
         {
-            Warn($"{file}: ignored {string.Join(", ", result.UnknownColumns.Keys.Select(name => $"'{name}'"))}. 'streamverify inspect' shows how the file is read.");
+            Warn($"{file}: ignored {string.Join(", ", result.UnknownColumns.Keys.Select(name => $"'{name}'"))}. "
+                + "'streamverify inspect' shows how the file is read.");
         }
 
         if (result.Skipped > 0)
@@ -56,7 +57,8 @@ internal sealed class InputReport
         if (total > 0)
         {
             var why = string.Join(", ", refused.Select(entry => $"{entry.Value} {entry.Key}"));
-            Console.Error.WriteLine($"Refused {total} ({why}); the rest was used.{(skipBad ? "" : " Mend the input, or accept this with --skip-bad.")}");
+            Console.Error.WriteLine(
+                $"Refused {total} ({why}); the rest was used.{(skipBad ? "" : " Mend the input, or accept this with --skip-bad.")}");
         }
 
         return total == 0 || skipBad ? Exit.Done : Exit.Failed;

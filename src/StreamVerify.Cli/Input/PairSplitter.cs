@@ -2,7 +2,9 @@ using StreamVerify.Contracts;
 
 namespace StreamVerify.Cli.Input;
 
-/// <summary>Sends matched pairs as forecasts and observations. A server keeps one value for each identity, so this counts rows that disagree.</summary>
+/// <summary>
+/// Sends matched pairs as forecasts and observations. A server keeps one value for each identity, so this counts rows that disagree.
+/// </summary>
 internal sealed class PairSplitter(IRecordSink sink) : IPairSink
 {
     private readonly Recent<(string Station, string Variable, long Time), (double, string?, string?, long)> observations = new();
@@ -18,7 +20,8 @@ internal sealed class PairSplitter(IRecordSink sink) : IPairSink
         }
 
         var place = (Station: observation.Stations[0], observation.Variable, observation.Time);
-        if (forecasts.Swap((place.Station, place.Variable, place.Time, forecast.Model, forecast.Leads[0], forecast.Slots[0]), forecast.Values[0], out _))
+        if (forecasts.Swap(
+            (place.Station, place.Variable, place.Time, forecast.Model, forecast.Leads[0], forecast.Slots[0]), forecast.Values[0], out _))
         {
             repeated = (repeated.Count + 1, repeated.First ?? Describe(place));
         }
@@ -52,7 +55,8 @@ internal sealed class PairSplitter(IRecordSink sink) : IPairSink
         }
     }
 
-    private static string Describe((string Station, string Variable, long Time) place) => $"{place.Variable} at {place.Station}, {Times.Format(place.Time)}";
+    private static string Describe((string Station, string Variable, long Time) place) =>
+        $"{place.Variable} at {place.Station}, {Times.Format(place.Time)}";
 
     /// <summary>Remembers at least the last 200,000 keys, and at most twice that.</summary>
     private sealed class Recent<TKey, TValue>

@@ -67,7 +67,8 @@ internal sealed class ProgressBar : IDisposable
             if (!isOver)
             {
                 var share = Math.Min((before + Position()) / Math.Max(total, 1.0), 1);
-                Console.Error.Write($"{EraseLine}[{new string('#', (int)(share * Width)),-Width}] {100 * share,3:F0}% {clock.Elapsed.TotalSeconds:F0} s {current.Name}");
+                Console.Error.Write($"{EraseLine}[{new string('#', (int)(share * Width)),-Width}] {100 * share,3:F0}% "
+                    + $"{clock.Elapsed.TotalSeconds:F0} s {current.Name}");
                 isDrawn = true;
             }
         }

@@ -12,10 +12,13 @@ namespace StreamVerify.Cli.Input;
 /// <param name="RunTotals">The period in seconds, if its forecasts are totals since the start of the run.</param>
 internal sealed record FileSettings(ReadOptions Table, int? RunTotals);
 
-/// <summary>The flags that say how to read a table. A value that starts with a kind of file or a pattern, and a colon, is for those files only.</summary>
+/// <summary>
+/// The flags that say how to read a table. A value that starts with a kind of file or a pattern, and a colon, is for those files only.
+/// </summary>
 internal sealed class TableFlags
 {
-    private const string Scopes = " Start any table flag's value with forecasts:, observations:, stations:, pairs: or a pattern such as '*T2m*': to limit it to those files.";
+    private const string Scopes = " Start any table flag's value with forecasts:, observations:, stations:, "
+        + "pairs: or a pattern such as '*T2m*': to limit it to those files.";
 
     private static readonly string[] Kinds = ["forecasts", "observations", "stations", "climatology", "pairs"];
 
@@ -104,12 +107,15 @@ internal sealed class TableFlags
         };
         return new FileSettings(table, Last("run-totals") is not { } period || kind is not (null or InputKind.Forecasts) ? null
             : kind is null ? throw Wrong("run-totals", period, "cannot serve a file of pairs; give it as --forecasts and --observations")
-            : Leads.TryParse(period, out var seconds, out _) && seconds > 0 ? seconds : throw Wrong("run-totals", period, "is not a period such as 6h"));
+            : Leads.TryParse(period, out var seconds, out _) && seconds > 0
+                ? seconds
+                : throw Wrong("run-totals", period, "is not a period such as 6h"));
     }
 
     private static (string? Scope, string Value) Split(string text) =>
         text.Split(':', 2) is [var scope, var value] && !scope.Contains('=', StringComparison.Ordinal)
-        && (Kinds.Contains(scope) || scope.Contains('*', StringComparison.Ordinal) || (Path.HasExtension(scope) && !scope.Contains("yy", StringComparison.Ordinal)))
+        && (Kinds.Contains(scope) || scope.Contains('*', StringComparison.Ordinal)
+            || (Path.HasExtension(scope) && !scope.Contains("yy", StringComparison.Ordinal)))
             ? (scope, value)
             : (null, text);
 
@@ -125,7 +131,8 @@ internal sealed class TableFlags
         {
             var parts = text.Split('=', 2, StringSplitOptions.TrimEntries);
             assigned[parts[0]] = parts.Length == 2 && fields.Contains(parts[0]) && (parts[1] != "" || flag == "column") ? parts[1]
-                : throw Wrong(flag, text, $"must be a field, = and its {(flag == "set" ? "value" : "column")}. The fields are {string.Join(", ", fields)}");
+                : throw Wrong(flag, text,
+                    $"must be a field, = and its {(flag == "set" ? "value" : "column")}. The fields are {string.Join(", ", fields)}");
         }
 
         return assigned;
@@ -148,7 +155,8 @@ internal sealed class TableFlags
     }
 
     private static string TimeFormat(string format) =>
-        format is "dmy" or "mdy" or "epoch" or "epoch-ms" or "excel" || (format.Contains("yy", StringComparison.Ordinal) && format.Contains('M', StringComparison.Ordinal))
+        format is "dmy" or "mdy" or "epoch" or "epoch-ms" or "excel"
+            || (format.Contains("yy", StringComparison.Ordinal) && format.Contains('M', StringComparison.Ordinal))
             ? format
             : throw Wrong("time-format", format, "is not dmy, mdy, epoch, epoch-ms, excel or a pattern such as 'dd.MM.yyyy HH:mm'");
 

@@ -35,7 +35,9 @@ internal sealed class ContingencyColumns(double a, double b, double c, double d,
             // MET uses the hit rate in both terms.
             .. Around(h - f, double.Hypot(WilsonError(h, a + c), WilsonError(h, b + d))),
             .. Bare(2 * ((a * d) - (b * c)) / (((a + c) * (c + d)) + ((a + b) * (b + d)))),
-            odds, .. double.IsFinite(logOddsError) ? new object?[] { odds / Math.Exp(_z * logOddsError), odds * Math.Exp(_z * logOddsError) } : [null, null], null, null,
+            odds, .. double.IsFinite(logOddsError)
+                ? new object?[] { odds / Math.Exp(_z * logOddsError), odds * Math.Exp(_z * logOddsError) }
+                : [null, null], null, null,
             .. Around(Log(odds), logOddsError),
             .. Around(((a * d) - (b * c)) / ((a * d) + (b * c)), logOddsError * 2 * odds / Square(odds + 1)),
             .. Around((2 * logP / (logP + logH)) - 1, 2 * Math.Abs(logP) / Square(logP + logH) * hitError),
@@ -66,7 +68,8 @@ internal sealed class ContingencyColumns(double a, double b, double c, double d,
 
     private object?[] Around(double value, double error) => [value, value - (_z * error), value + (_z * error), null, null];
 
-    private double WilsonError(double share, double count) => Math.Sqrt((share * (1 - share) / count) + Square(_z / (2 * count))) / (1 + (_z * _z / count));
+    private double WilsonError(double share, double count) =>
+        Math.Sqrt((share * (1 - share) / count) + Square(_z / (2 * count))) / (1 + (_z * _z / count));
 
     // MET takes the whole table for the sample size, even for a share of one row or column.
     private object?[] Wilson(double share) =>

@@ -32,7 +32,8 @@ internal sealed class ContinuousColumns(double[] forecasts, double[] observation
         [
             _n, .. MeanAndSpread(forecasts), .. MeanAndSpread(observations),
             pearson, Math.Tanh(Math.Atanh(pearson) - fisher), Math.Tanh(Math.Atanh(pearson) + fisher), null, null,
-            Correlation.Pearson(forecasts.Ranks(), observations.Ranks()), Kendall(), _n, _n - forecasts.Distinct().Count(), _n - observations.Distinct().Count(),
+            Correlation.Pearson(forecasts.Ranks(), observations.Ranks()), Kendall(), _n, _n - forecasts.Distinct().Count(),
+            _n - observations.Distinct().Count(),
             .. MeanAndSpread(_errors),
             .. Bare(forecasts.Average() / observations.Average(), _errors.Average(Math.Abs), mse, _errors.PopulationVariance(), Math.Sqrt(mse)),
             .. Bare([.. Levels.Select(level => Quantile(_errors, level))]),
@@ -88,6 +89,7 @@ internal sealed class ContinuousColumns(double[] forecasts, double[] observation
         }
 
         var (all, forecastTies, observedTies) = (_n * (_n - 1.0) / 2, TiedPairs(forecasts), TiedPairs(observations));
-        return (all - forecastTies - observedTies + TiedPairs(forecasts.Zip(observations)) - (2 * discordant)) / Math.Sqrt((all - forecastTies) * (all - observedTies));
+        return (all - forecastTies - observedTies + TiedPairs(forecasts.Zip(observations)) - (2 * discordant))
+            / Math.Sqrt((all - forecastTies) * (all - observedTies));
     }
 }

@@ -60,7 +60,8 @@ internal sealed class PointObservations : IRows
         }
 
         _refusal = words.Length != _width ? new Refusal(RefusalCodes.WrongLength, $"the row has {words.Length} columns where the first has {_width}")
-            : MetSpelling.Number(words[^1]) is null ? new Refusal(RefusalCodes.BadNumber, $"the value {Quoting.Quote(words[^1])} is not a number or NA")
+            : MetSpelling.Number(words[^1]) is null
+                ? new Refusal(RefusalCodes.BadNumber, $"the value {Quoting.Quote(words[^1])} is not a number or NA")
             : null;
         if (_refusal is null)
         {
@@ -88,7 +89,8 @@ internal sealed class PointObservations : IRows
     // As MET names levels: A24 is an amount over 24 hours, P850 a pressure, Z2 a height above the ground.
     private static string Variable(string name, string[] words)
     {
-        var (level, height, elevation) = (MetSpelling.Number(words[7]) ?? double.NaN, MetSpelling.Number(words[8]) ?? double.NaN, MetSpelling.Number(words[5]));
+        var (level, height, elevation) =
+            (MetSpelling.Number(words[7]) ?? double.NaN, MetSpelling.Number(words[8]) ?? double.NaN, MetSpelling.Number(words[5]));
         if (name is "APCP" or "NCPCP" or "ACPCP" && MetSpelling.TryParseSpan(words[7].Split('.')[0], out var period))
         {
             return $"{name}_A{Numbers.Format(period / 3600.0)}";

@@ -12,7 +12,8 @@ internal sealed class StatFile(Stream input, Tally tally)
     private const int RankObservation = 7, MemberCount = 11;
 
     private static readonly string[] Needed =
-        ["MODEL", "FCST_LEAD", "FCST_VALID_END", "FCST_VAR", "FCST_LEV", "OBS_VAR", "OBS_LEV", "OBTYPE", "VX_MASK", "INTERP_MTHD", "INTERP_PNTS", "LINE_TYPE"];
+        ["MODEL", "FCST_LEAD", "FCST_VALID_END", "FCST_VAR", "FCST_LEV", "OBS_VAR", "OBS_LEV", "OBTYPE", "VX_MASK", "INTERP_MTHD",
+            "INTERP_PNTS", "LINE_TYPE"];
 
     private readonly NamePool _names = new RecordAssembler().Names;
     private readonly Positions _positions = new(tally);
@@ -37,7 +38,8 @@ internal sealed class StatFile(Stream input, Tally tally)
                 _header = Needed.Except(_header).FirstOrDefault() is not { } lacking ? _header[..(Array.IndexOf(_header, "LINE_TYPE") + 1)]
                     : throw tally.Fault($"line {lines.Number}: the header lacks MET's column {lacking}");
             }
-            else if (words.Length <= _header.Length || this["LINE_TYPE"] is "MPR" or "ORANK" || (_header.Length > 0 && !IsLineType(this["LINE_TYPE"])))
+            else if (words.Length <= _header.Length || this["LINE_TYPE"] is "MPR" or "ORANK"
+                || (_header.Length > 0 && !IsLineType(this["LINE_TYPE"])))
             {
                 tally.At(lines.Number);
                 if (ReadPair(sink, out var refusal))
@@ -57,7 +59,8 @@ internal sealed class StatFile(Stream input, Tally tally)
 
         tally.Explain("lines of statistics", others.Count == 0 ? "none" : $"{string.Join(", ", others)}: ignored");
         return tally.Rows > 0 ? tally.Result(new Dictionary<string, long>()) : throw tally.Fault(
-            $"there are no pairs here (MPR or ORANK lines), only MET's statistics ({string.Join(", ", others)}). Have MET write them: set mpr or orank in its output_flag");
+            $"there are no pairs here (MPR or ORANK lines), only MET's statistics ({string.Join(", ", others)}). "
+                + "Have MET write them: set mpr or orank in its output_flag");
     }
 
     private static bool IsLineType(string word) => word is not MetSpelling.None && char.IsAsciiLetterUpper(word.FirstOrDefault()) && word.Length <= 12
@@ -71,7 +74,8 @@ internal sealed class StatFile(Stream input, Tally tally)
     {
         var cells = _words.Length > _header.Length && this["LINE_TYPE"] is "MPR" or "ORANK" ? _words[_header.Length..] : [];
         var isEnsemble = cells.Length > 0 && this["LINE_TYPE"] == "ORANK";
-        var count = !isEnsemble ? 1 : cells.Length > MemberCount && MetSpelling.Number(cells[MemberCount]) is >= 1 and <= RecordLimits.Members and var n ? (int)n : 0;
+        var count = !isEnsemble ? 1
+            : cells.Length > MemberCount && MetSpelling.Number(cells[MemberCount]) is >= 1 and <= RecordLimits.Members and var n ? (int)n : 0;
         var first = isEnsemble ? MemberCount + 1 : PairForecast;
 
         // Every version has a column after the values, so a line that was cut off inside one of them is noticed.
@@ -92,7 +96,8 @@ internal sealed class StatFile(Stream input, Tally tally)
         var present = Enumerable.Range(0, count).Where(member => !double.IsNaN(numbers[member])).ToArray();
         var isPair = present.Length > 0 && !double.IsNaN(numbers[^1]);
         refusal = !isPair ? null
-            : Offer(sink, cells, [.. present.Select(member => isEnsemble ? Slot.Member(member) : Slot.Value)], [.. present.Select(member => numbers[member])], numbers[^1]);
+            : Offer(sink, cells, [.. present.Select(member => isEnsemble ? Slot.Member(member) : Slot.Value)],
+                [.. present.Select(member => numbers[member])], numbers[^1]);
         return isPair;
     }
 
@@ -100,17 +105,21 @@ internal sealed class StatFile(Stream input, Tally tally)
     {
         if (!MetSpelling.TryParseTime(this["FCST_VALID_END"], out var valid) || !MetSpelling.TryParseSpan(this["FCST_LEAD"], out var lead))
         {
-            return new Refusal(RefusalCodes.BadTime, $"{Quoting.Quote(this["FCST_VALID_END"])} and {Quoting.Quote(this["FCST_LEAD"])} are not a valid time "
+            return new Refusal(RefusalCodes.BadTime,
+                $"{Quoting.Quote(this["FCST_VALID_END"])} and {Quoting.Quote(this["FCST_LEAD"])} are not a valid time "
                 + "(YYYYMMDD_HHMMSS) and a lead (HHMMSS)");
         }
 
         var (field, unit) = (this["FCST_VAR"], this["FCST_UNITS"]);
         if (slots[0] == Slot.Value && field.StartsWith("PROB", StringComparison.Ordinal))
         {
-            var stated = this["OBS_THRESH"] != MetSpelling.None ? this["OBS_THRESH"] : field[Math.Max(field.IndexOfAny(['<', '>']), 0)..].TrimEnd(')');
+            var stated = this["OBS_THRESH"] != MetSpelling.None
+                ? this["OBS_THRESH"]
+                : field[Math.Max(field.IndexOfAny(['<', '>']), 0)..].TrimEnd(')');
             if (!Threshold.TryParse(stated, out var threshold) || values[0] is < 0 or > 1)
             {
-                return new Refusal(RefusalCodes.BadProbability, $"{Quoting.Quote(field)} needs one threshold in OBS_THRESH, and a probability from 0 to 1");
+                return new Refusal(RefusalCodes.BadProbability,
+                    $"{Quoting.Quote(field)} needs one threshold in OBS_THRESH, and a probability from 0 to 1");
             }
 
             (slots[0], field, unit) = (Slot.Probability(threshold), this["OBS_VAR"], this["OBS_UNITS"]);

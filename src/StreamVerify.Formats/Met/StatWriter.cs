@@ -17,7 +17,8 @@ public sealed class StatWriter
 {
     private const string Version = "V12.0.0";
     private const string None = MetSpelling.None;
-    private const string Header = "VERSION MODEL DESC FCST_LEAD FCST_VALID_BEG FCST_VALID_END OBS_LEAD OBS_VALID_BEG OBS_VALID_END FCST_VAR FCST_UNITS "
+    private const string Header =
+        "VERSION MODEL DESC FCST_LEAD FCST_VALID_BEG FCST_VALID_END OBS_LEAD OBS_VALID_BEG OBS_VALID_END FCST_VAR FCST_UNITS "
         + "FCST_LEV OBS_VAR OBS_UNITS OBS_LEV OBTYPE VX_MASK INTERP_MTHD INTERP_PNTS FCST_THRESH OBS_THRESH COV_THRESH ALPHA LINE_TYPE";
 
     private readonly ExportContext _context;
@@ -38,7 +39,8 @@ public sealed class StatWriter
         var held = new List<MatchedCase>();
         foreach (var pair in pairs.Cases(warn))
         {
-            if (held is [var first, ..] && (first.Model != pair.Model || first.Variable != pair.Variable || (!options.Pool && first.Valid != pair.Valid)))
+            if (held is [var first, ..]
+                && (first.Model != pair.Model || first.Variable != pair.Variable || (!options.Pool && first.Valid != pair.Valid)))
             {
                 writer.WriteLeads(held);
             }
@@ -54,7 +56,8 @@ public sealed class StatWriter
         }
     }
 
-    private static string Word(string? name) => name is null or "" ? None : string.Concat(name.Select(letter => char.IsWhiteSpace(letter) ? '_' : letter));
+    private static string Word(string? name) =>
+        name is null or "" ? None : string.Concat(name.Select(letter => char.IsWhiteSpace(letter) ? '_' : letter));
 
     // Five decimals, as MET prints; more where those would lose a small number.
     private static string Cell(object? value) => value switch
@@ -112,7 +115,8 @@ public sealed class StatWriter
             var (pair, place) = (cases[i], _context.Stations.GetValueOrDefault(cases[i].Station));
             Line("MPR", [pair], () =>
             [
-                cases.Length, i + 1, pair.Station, place?.Lat, place?.Lon, null, place?.Elevation, forecasts[i], pair.Observation, null, null, null, null, null, null,
+                cases.Length, i + 1, pair.Station, place?.Lat, place?.Lon, null, place?.Elevation, forecasts[i], pair.Observation,
+                null, null, null, null, null, null,
             ], null, probabilityOf, probabilityOf is not null);
         }
     }
@@ -127,13 +131,17 @@ public sealed class StatWriter
         foreach (var threshold in issued.Select(same => same.Key).Union(_options.Thresholds))
         {
             (MatchedCase Pair, double Value)[] forecasts = issued.Contains(threshold) ? [.. issued[threshold]]
-                : [.. cases.Where(pair => pair.Members.Length > 0).Select(pair => (pair, pair.Members.Average(member => Holds(threshold, member) ? 1.0 : 0)))];
+                : [.. cases.Where(pair => pair.Members.Length > 0)
+                    .Select(pair => (pair, pair.Members.Average(member => Holds(threshold, member) ? 1.0 : 0)))];
             var used = Array.ConvertAll(forecasts, forecast => forecast.Pair);
             WritePairs(issued.Contains(threshold) ? used : [], Array.ConvertAll(forecasts, forecast => forecast.Value), threshold);
-            var bins = forecasts.ToLookup(forecast => (Math.Min((int)((forecast.Value * _options.Bins) + 1e-9), _options.Bins - 1), Holds(threshold, forecast.Pair.Observation)));
+            var bins = forecasts.ToLookup(forecast =>
+                (Math.Min((int)((forecast.Value * _options.Bins) + 1e-9), _options.Bins - 1), Holds(threshold, forecast.Pair.Observation)));
             Line("PCT", used, () =>
             [
-                used.Length, edges.Length, .. edges[..^1].SelectMany((edge, bin) => new object?[] { edge, bins[(bin, true)].Count(), bins[(bin, false)].Count() }), 1.0,
+                used.Length, edges.Length,
+                .. edges[..^1].SelectMany((edge, bin) => new object?[] { edge, bins[(bin, true)].Count(), bins[(bin, false)].Count() }),
+                1.0,
             ], string.Join(',', edges.Select(edge => ">=" + Cell(edge))), threshold, isProbability: true);
         }
     }
@@ -144,13 +152,15 @@ public sealed class StatWriter
         var (counts, random) = (new long[members + 1], new Random(cases.Length ^ cases[0].Lead ^ (int)(cases[0].Valid / 60)));
         foreach (var pair in cases)
         {
-            counts[pair.Members.Count(member => member < pair.Observation) + random.Next(1 + pair.Members.Count(member => member == pair.Observation))]++;
+            var ties = pair.Members.Count(member => member == pair.Observation);
+            counts[pair.Members.Count(member => member < pair.Observation) + random.Next(1 + ties)]++;
         }
 
         return [cases.Length, counts.Length, .. counts.Cast<object?>()];
     }
 
-    private void Line(string type, MatchedCase[] cases, Func<object?[]> cells, string? forecastEvent = null, Threshold? observedEvent = null, bool isProbability = false)
+    private void Line(string type, MatchedCase[] cases, Func<object?[]> cells, string? forecastEvent = null,
+        Threshold? observedEvent = null, bool isProbability = false)
     {
         if (cases.Length == 0 || !_options.LineTypes.Contains(type))
         {
@@ -166,7 +176,8 @@ public sealed class StatWriter
         object?[] header =
         [
             Version, model[0], model.ElementAtOrDefault(4), MetSpelling.Span(first.Lead), begin, end, "000000", begin, end,
-            isProbability ? $"PROB({field[0]}{observedEvent})" : field[0], isProbability ? null : unit, field[1], observed[0], unit, observed[1], field[2],
+            isProbability ? $"PROB({field[0]}{observedEvent})" : field[0],
+            isProbability ? null : unit, field[1], observed[0], unit, observed[1], field[2],
             model[1], model[2], model[3], forecastEvent, observedEvent, null, type is "CTS" or "CNT" ? _options.Alpha : null, type,
         ];
         _text.WriteLine(string.Join(' ', header.Concat(cells()).Select(Cell)));

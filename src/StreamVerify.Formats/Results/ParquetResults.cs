@@ -28,7 +28,8 @@ public static class ParquetResults
 
         DataField[] fields =
         [
-            .. columns.Select(DataField (name, column) => name == "issued" ? new DateTimeDataField(name, DateTimeFormat.Timestamp, isAdjustedToUTC: true, DateTimeTimeUnit.Millis, isNullable: true)
+            .. columns.Select(DataField (name, column) => name == "issued"
+                ? new DateTimeDataField(name, DateTimeFormat.Timestamp, isAdjustedToUTC: true, DateTimeTimeUnit.Millis, isNullable: true)
                 : !isNumber[column] ? new DataField<string>(name) : Whole.Contains(name) ? new DataField<long?>(name) : new DataField<double?>(name)),
         ];
         await using var writer = await ParquetWriter.CreateAsync(new ParquetSchema(fields), output, cancellationToken: cancellation);
@@ -40,7 +41,8 @@ public static class ParquetResults
                 var (field, cells) = (fields[column], Array.ConvertAll(rows, row => row[column]));
                 await (field is DateTimeDataField ? group.WriteAsync<DateTime>(field, Array.ConvertAll(cells, Time), cancellationToken: cancellation)
                     : !isNumber[column] ? group.WriteAsync(field, Array.ConvertAll(cells, cell => cell == "" ? null : cell))
-                    : Whole.Contains(field.Name) ? group.WriteAsync<long>(field, Array.ConvertAll(cells, cell => (long?)Number(cell)), cancellationToken: cancellation)
+                    : Whole.Contains(field.Name) ? group.WriteAsync<long>(
+                        field, Array.ConvertAll(cells, cell => (long?)Number(cell)), cancellationToken: cancellation)
                     : group.WriteAsync<double>(field, Array.ConvertAll(cells, Number), cancellationToken: cancellation));
             }
         }

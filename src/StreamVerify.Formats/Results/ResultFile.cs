@@ -44,7 +44,8 @@ public sealed class ResultFile(Stream csv)
             }
 
             var next = new MatchedCase(Cell("model"), Cell("variable"), Cell("station"), issued + lead, lead, observation);
-            if (group is [var first, ..] && (first.Model, first.Variable, first.Station, first.Valid, first.Lead) != (next.Model, next.Variable, next.Station, next.Valid, lead))
+            if (group is [var first, ..] && (first.Model, first.Variable, first.Station, first.Valid, first.Lead)
+                != (next.Model, next.Variable, next.Station, next.Valid, lead))
             {
                 foreach (var whole in group)
                 {

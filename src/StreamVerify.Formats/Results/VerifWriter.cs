@@ -12,7 +12,8 @@ public static class VerifWriter
     /// <exception cref="InputException">The pairs are not those of one model and one variable.</exception>
     public static void Write(ResultFile pairs, ExportContext context, Stream output, Action<string> warn)
     {
-        var (series, stations, slots) = (new HashSet<(string Model, string Variable)>(), new SortedSet<string>(StringComparer.Ordinal), new HashSet<Slot>());
+        var (series, stations, slots) =
+            (new HashSet<(string Model, string Variable)>(), new SortedSet<string>(StringComparer.Ordinal), new HashSet<Slot>());
         foreach (var pair in pairs.Cases(warn))
         {
             series.Add((pair.Model, pair.Variable));
@@ -26,7 +27,8 @@ public static class VerifWriter
                 + $"({string.Join(", ", series.Take(10).Select(one => $"{one.Model} {one.Variable}"))}). Choose with --model and --variable.");
         }
 
-        if (slots.RemoveWhere(slot => slot is { Kind: SlotKind.Probability, Comparison: ThresholdComparison.AtLeast or ThresholdComparison.Below }) > 0)
+        if (slots.RemoveWhere(
+            slot => slot is { Kind: SlotKind.Probability, Comparison: ThresholdComparison.AtLeast or ThresholdComparison.Below }) > 0)
         {
             warn("verif holds the probability of <=, so probabilities of >= and < are left out.");
         }
@@ -47,16 +49,20 @@ public static class VerifWriter
             }
 
             var place = context.Stations.GetValueOrDefault(pair.Station);
-            double?[] numbers = [place?.Lat, place?.Lon, place?.Elevation, pair.Observation, pair.Value, .. extra.Select(slot => ValueOf(pair, slot))];
+            double?[] numbers =
+                [place?.Lat, place?.Lon, place?.Elevation, pair.Observation, pair.Value, .. extra.Select(slot => ValueOf(pair, slot))];
             text.WriteLine($"{pair.Valid - pair.Lead} {Numbers.Format(Leads.ToHours(pair.Lead))} {ids[pair.Station]} "
                 + string.Join(' ', numbers.Select(number => number is { } known && double.IsFinite(known) ? Numbers.Format(known) : Missing)));
         }
     }
 
-    private static string Name(Slot slot) => slot.Kind switch { SlotKind.Member => "e", SlotKind.Quantile => "q", _ => "p" } + Numbers.Format(slot.Number);
+    private static string Name(Slot slot) =>
+        slot.Kind switch { SlotKind.Member => "e", SlotKind.Quantile => "q", _ => "p" } + Numbers.Format(slot.Number);
 
     private static double? ValueOf(MatchedCase pair, Slot slot) => pair.Forecasts.FindIndex(forecast => forecast.Slot == slot) is >= 0 and var index
-        ? slot is { Kind: SlotKind.Probability, Comparison: ThresholdComparison.Above } ? Math.Round(1 - pair.Forecasts[index].Value, 12) : pair.Forecasts[index].Value
+        ? slot is { Kind: SlotKind.Probability, Comparison: ThresholdComparison.Above }
+            ? Math.Round(1 - pair.Forecasts[index].Value, 12)
+            : pair.Forecasts[index].Value
         : null;
 
     // verif reads an id as a number, so names that are not distinct numbers are replaced, all or none.

@@ -116,7 +116,8 @@ internal sealed class Dialect
         var isTitle = below is [var next, ..] && Separators.Any(other => Split(next, other).Count(ColumnNames.IsKnown) >= 2)
             && !next.Any(char.IsAsciiDigit);
         return below.Length == 0
-            || (!isTitle && below.Count(line => Split(line, separator) is var cells && (cells.Length == width || (cells.Length == width + 1 && cells[^1] == "")))
+            || (!isTitle && below.Count(
+                line => Split(line, separator) is var cells && (cells.Length == width || (cells.Length == width + 1 && cells[^1] == "")))
                 * 2 >= below.Length);
     }
 

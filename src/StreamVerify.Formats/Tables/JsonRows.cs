@@ -35,7 +35,8 @@ internal sealed class JsonRows : IRows
         }
 
         var rows = content.Lines.Where(line => !string.IsNullOrWhiteSpace(line)).Take(100).Select(Parse).ToArray();
-        return rows.All(row => row is not null) && (isPairs || options.Columns.Count + options.Values.Count + options.Constants.Count + options.Missing.Count > 0
+        return rows.All(row => row is not null)
+            && (isPairs || options.Columns.Count + options.Values.Count + options.Constants.Count + options.Missing.Count > 0
             || options is not { TimeFormat: null, TimeZone: null }
             || rows.All(row => !row!.ContainsKey("station") && row.Keys.Any(name => ColumnNames.RoleOf(name).Role == "station")));
     }

@@ -7,7 +7,8 @@ namespace StreamVerify.Formats.Tables;
 internal sealed partial class NumberCells(IRows rows, TablePlan plan, Tally tally)
 {
     private readonly string[] _missing = [.. tally.Options.Missing];
-    private readonly double[] _missingNumbers = [.. tally.Options.Missing.Select(text => Numbers.TryParse(text, out var number) ? number : double.NaN)];
+    private readonly double[] _missingNumbers =
+        [.. tally.Options.Missing.Select(text => Numbers.TryParse(text, out var number) ? number : double.NaN)];
     private char? _mark = tally.Options.DecimalMark;
 
     /// <summary>Whether a cell that reads as a number is that number.</summary>
@@ -86,7 +87,8 @@ internal sealed partial class NumberCells(IRows rows, TablePlan plan, Tally tall
         // A point among decimal commas may come from another program, so only the flag makes it a thousands mark.
         if (Mark == ' ' || (cell.Contains('.') && tally.Options.DecimalMark is null))
         {
-            refusal ??= new Refusal(RefusalCodes.BadNumber, $"{Quoting.Quote(rows.Header[column])}: {Quoting.Quote(cell)} could be {point} or {comma}; "
+            refusal ??= new Refusal(
+                RefusalCodes.BadNumber, $"{Quoting.Quote(rows.Header[column])}: {Quoting.Quote(cell)} could be {point} or {comma}; "
                 + "say which with --decimal point or --decimal comma");
         }
 
@@ -96,11 +98,13 @@ internal sealed partial class NumberCells(IRows rows, TablePlan plan, Tally tall
     private char FindMark()
     {
         var numeric = plan.Groups.SelectMany(group => group.Columns)
-            .Concat(((string[])["value", "probability", "forecast", "observation", "lat", "lon", "elevation", "mean", "sd"]).Select(role => plan[role]))
+            .Concat(((string[])["value", "probability", "forecast", "observation", "lat", "lon", "elevation", "mean", "sd"])
+                .Select(role => plan[role]))
             .Where(column => column >= 0)
             .ToArray();
         var marks = rows.Sample.SelectMany(row => numeric.Select(column => row[column]))
-            .Select(cell => (PointNumber().IsMatch(cell), CommaNumber().IsMatch(cell)) switch { (true, false) => '.', (false, true) => ',', _ => ' ' })
+            .Select(cell =>
+                (PointNumber().IsMatch(cell), CommaNumber().IsMatch(cell)) switch { (true, false) => '.', (false, true) => ',', _ => ' ' })
             .Where(mark => mark != ' ')
             .Distinct()
             .ToArray();

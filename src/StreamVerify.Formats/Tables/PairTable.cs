@@ -57,7 +57,8 @@ internal sealed class PairTable
             {
                 _tally.Count(line, refusal);
             }
-            else if (_plain is not null && Numbers.TryParsePlain(_table[_observation], out var value) && !NumberCells.IsSentinel(value) && _plain.TryRead())
+            else if (_plain is not null && Numbers.TryParsePlain(_table[_observation], out var value) && !NumberCells.IsSentinel(value)
+                && _plain.TryRead())
             {
                 _tally.Count(line, Offer(Row.AsBlock(_plain.Row, RecordKind.Forecast), _table[_observation]));
             }

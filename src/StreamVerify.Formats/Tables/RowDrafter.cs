@@ -25,9 +25,11 @@ internal sealed class RowDrafter
         _issued = plan.HasColumn("issued") ? new TimeCells(table, plan, "issued", tally) : null;
         _leadUnit = plan.HasColumn("lead") ? LeadUnit(plan.Header[plan["lead"]]) : "";
         _lacksIssued = plan.Kind == RecordKind.Forecast && !plan.Has("issued");
-        if (plan["station"] is >= 0 and var station && table.Dialect?.Rows.FirstOrDefault()?.ElementAtOrDefault(station) is [>= '0' and <= '9', .., '.', '0'] id)
+        if (plan["station"] is >= 0 and var station
+            && table.Dialect?.Rows.FirstOrDefault()?.ElementAtOrDefault(station) is [>= '0' and <= '9', .., '.', '0'] id)
         {
-            tally.Warn("station", $"stations are compared as text, so {Quoting.Quote(id)} is not {Quoting.Quote(id.AsSpan(..^2))}. Save the column as text.");
+            tally.Warn("station",
+                $"stations are compared as text, so {Quoting.Quote(id)} is not {Quoting.Quote(id.AsSpan(..^2))}. Save the column as text.");
         }
 
         Numbers = new NumberCells(table, plan, tally);

@@ -76,7 +76,8 @@ internal sealed class TablePlan
     }
 
     /// <summary>The unit that the header gives a column.</summary>
-    public string? UnitOf(int column) => column < 0 ? null : ColumnNames.KnownUnit(ColumnNames.Bracket(Header[column])) ?? _rows.Dialect?.Units?[column];
+    public string? UnitOf(int column) =>
+        column < 0 ? null : ColumnNames.KnownUnit(ColumnNames.Bracket(Header[column])) ?? _rows.Dialect?.Units?[column];
 
     public Dictionary<string, long> Count(IEnumerable<int> ignored) => ignored
         .Select(column => Header[column] == "" ? "(unnamed)" : Quoting.Quote(Header[column])[1..^1])
@@ -148,7 +149,9 @@ internal sealed class TablePlan
             var role = IsPairs && name is "forecast" or "observation" ? name : FieldOf(name) is not Field.Unknown and var field ? field.Name() : null;
             if (_roles[column] is null && role is not null && !_tally.Options.Columns.ContainsKey(role))
             {
-                _roles[column] = !HasColumn(role) ? role : throw _tally.Fault($"the header has the column {Quoting.Quote(Header[this[role]])} twice; keep one");
+                _roles[column] = !HasColumn(role)
+                    ? role
+                    : throw _tally.Fault($"the header has the column {Quoting.Quote(Header[this[role]])} twice; keep one");
             }
         }
     }
@@ -196,7 +199,8 @@ internal sealed class TablePlan
 
     private void SettleTimes()
     {
-        var time = Enumerable.Range(0, _roles.Length).FirstOrDefault(column => _roles[column] is null && ColumnNames.Key(Header[column]) == "time", -1);
+        var time = Enumerable.Range(0, _roles.Length)
+            .FirstOrDefault(column => _roles[column] is null && ColumnNames.Key(Header[column]) == "time", -1);
         if (time >= 0 && !HasColumn("clock"))
         {
             _roles[time] = "clock";
@@ -243,13 +247,15 @@ internal sealed class TablePlan
         var unit = UnitOf(this[IsPairs ? "forecast" : "value"]);
         if (IsPairs && UnitOf(this["observation"]) is { } observed && (unit ??= observed) != observed)
         {
-            throw _tally.Fault($"the forecasts are in {unit} and the observations in {observed}; give the file as both --forecasts and --observations");
+            throw _tally.Fault(
+                $"the forecasts are in {unit} and the observations in {observed}; give the file as both --forecasts and --observations");
         }
 
         if (IsVerif)
         {
             _tally.Explain("layout", "verif text");
-            Supply("model", Path.GetFileNameWithoutExtension(_tally.Source.EndsWith(".gz", StringComparison.Ordinal) ? _tally.Source[..^3] : _tally.Source));
+            Supply("model", Path.GetFileNameWithoutExtension(
+                _tally.Source.EndsWith(".gz", StringComparison.Ordinal) ? _tally.Source[..^3] : _tally.Source));
             Supply("variable", Comment("variable:"));
             unit = ColumnNames.KnownUnit(Comment("units:")) ?? Comment("units:");
         }
@@ -292,7 +298,8 @@ internal sealed class TablePlan
         for (var column = 0; column < _roles.Length; column++)
         {
             var group = Groups.FirstOrDefault(candidate => candidate.Columns.Contains(column));
-            _tally.Explain($"column {Quoting.Quote(Header[column])}", group?.Describe(column) ?? _roles[column] ?? (Kind == RecordKind.Station ? "tag" : "ignored"));
+            _tally.Explain($"column {Quoting.Quote(Header[column])}",
+                group?.Describe(column) ?? _roles[column] ?? (Kind == RecordKind.Station ? "tag" : "ignored"));
         }
 
         foreach (var (role, value) in Constants)

@@ -23,7 +23,8 @@ internal sealed partial class TimeCells
     public TimeCells(IRows rows, TablePlan plan, string role, Tally tally)
     {
         (_rows, _plan, _tally, _column) = (rows, plan, tally, plan[role]);
-        var first = rows.Dialect is { } dialect ? dialect.Rows.FirstOrDefault(row => row.Length > _column) : rows.Sample.Count > 0 ? rows.Sample[0] : null;
+        var first = rows.Dialect is { } dialect ? dialect.Rows.FirstOrDefault(row => row.Length > _column)
+            : rows.Sample.Count > 0 ? rows.Sample[0] : null;
         var cell = first?[_column] ?? "";
         var key = ColumnNames.Key(rows.Header[_column]);
         _dateParts = key is "year" or "yyyy" && plan.HasColumn("month") && plan.HasColumn("day") ? [plan["month"], plan["day"]] : [];
@@ -34,7 +35,8 @@ internal sealed partial class TimeCells
         CheckZone();
         if (plan.IsOwnLayout && _format is null && Numbers.TryParse(cell, out var number) && (IsCompact(cell) || IsSerialDay(number)))
         {
-            tally.Warn(role, $"{Quoting.Quote(cell)} is taken as epoch seconds. If it is not, add --time-format {(IsSerialDay(number) ? "excel" : "yyyyMMddHH")}");
+            tally.Warn(role, $"{Quoting.Quote(cell)} is taken as epoch seconds. If it is not, "
+                + $"add --time-format {(IsSerialDay(number) ? "excel" : "yyyyMMddHH")}");
         }
     }
 
@@ -76,9 +78,11 @@ internal sealed partial class TimeCells
 
     private void CheckZone()
     {
-        var stated = (_rows.Dialect?.Preamble ?? []).Where(line => line.Replace(" ", "", StringComparison.Ordinal).Contains("timezone", StringComparison.OrdinalIgnoreCase))
+        var stated = (_rows.Dialect?.Preamble ?? [])
+            .Where(line => line.Replace(" ", "", StringComparison.Ordinal).Contains("timezone", StringComparison.OrdinalIgnoreCase))
             .Concat(_clock < 0 ? [_rows.Header[_column]] : [_rows.Header[_column], _rows.Header[_clock]]);
-        if (!_plan.IsOwnLayout && _tally.Options.TimeZone is null && stated.FirstOrDefault(text => LocalZone().IsMatch(text.Replace('_', ' '))) is { } local)
+        if (!_plan.IsOwnLayout && _tally.Options.TimeZone is null
+            && stated.FirstOrDefault(text => LocalZone().IsMatch(text.Replace('_', ' '))) is { } local)
         {
             throw _tally.Fault($"{Quoting.Quote(local)} says that times are not in UTC; name their zone with --time-zone, as Europe/Oslo or +01:00");
         }
@@ -125,14 +129,17 @@ internal sealed partial class TimeCells
 
         if (isNumber && (text.Length != 8 || number < 1e7) && !(text.Length > 10 && IsCompact(text)))
         {
-            doubt ??= !_plan.IsOwnLayout && IsSerialDay(number) ? "could be a spreadsheet's day number; add --time-format excel, or --time-format epoch" : null;
+            doubt ??= !_plan.IsOwnLayout && IsSerialDay(number)
+                ? "could be a spreadsheet's day number; add --time-format excel, or --time-format epoch"
+                : null;
             return null;
         }
 
         var iso = isNumber && text.Length > 8 ? text.Insert(8, "T") : ToIso(text, ref doubt);
         if (!Times.TryParse(iso, out var parsed, out _))
         {
-            doubt ??= char.IsAsciiDigit(text.FirstOrDefault()) && text.Length >= 8 && !isNumber && !Times.TryParse(text, out _, out var reason) && reason.Contains("not a time", StringComparison.Ordinal)
+            doubt ??= char.IsAsciiDigit(text.FirstOrDefault()) && text.Length >= 8 && !isNumber
+                && !Times.TryParse(text, out _, out var reason) && reason.Contains("not a time", StringComparison.Ordinal)
                 ? "is not a time in a known spelling; write ISO 8601, such as 2026-01-05T06:00:00Z, or give its pattern with --time-format"
                 : null;
             return null;
@@ -150,13 +157,15 @@ internal sealed partial class TimeCells
 
         if (NumericDate().Match(text) is not { Success: true } date)
         {
-            return NamedMonth().IsMatch(text) && DateTimeOffset.TryParse(text.Replace(" UTC", "Z", StringComparison.Ordinal), CultureInfo.InvariantCulture, AsUtc, out var named)
+            return NamedMonth().IsMatch(text) && DateTimeOffset.TryParse(
+                text.Replace(" UTC", "Z", StringComparison.Ordinal), CultureInfo.InvariantCulture, AsUtc, out var named)
                 ? named.UtcDateTime.ToString("s", CultureInfo.InvariantCulture) + (Offset().IsMatch(text) ? "Z" : "")
                 : text.Replace('_', 'T');
         }
 
         var (a, b, c, clock) = (date.Groups["a"].Value, date.Groups["b"].Value, date.Groups["c"].Value, date.Groups["clock"].Value);
-        var order = a.Length == 4 ? "ymd" : _format is "dmy" or "mdy" ? _format : date.Groups["mark"].Value == "." ? "dmy" : _format = FindOrder(text);
+        var order = a.Length == 4 ? "ymd" : _format is "dmy" or "mdy" ? _format
+            : date.Groups["mark"].Value == "." ? "dmy" : _format = FindOrder(text);
         var (year, month, day) = order switch { "ymd" => (a, b, c), "dmy" => (c, b, a), _ => (c, a, b) };
         if (year.Length == 2)
         {
@@ -164,7 +173,8 @@ internal sealed partial class TimeCells
             _tally.Warn("century", $"{Quoting.Quote(text)} is taken to be in {year}. If it is not, give its pattern with --time-format");
         }
 
-        if (clock.EndsWith("M", StringComparison.OrdinalIgnoreCase) && TimeOnly.TryParse(clock.Replace('\u202F', ' '), CultureInfo.InvariantCulture, out var twelveHour))
+        if (clock.EndsWith("M", StringComparison.OrdinalIgnoreCase)
+            && TimeOnly.TryParse(clock.Replace('\u202F', ' '), CultureInfo.InvariantCulture, out var twelveHour))
         {
             clock = twelveHour.ToString("HH:mm:ss", CultureInfo.InvariantCulture);
         }
@@ -174,7 +184,8 @@ internal sealed partial class TimeCells
 
     private string FindOrder(string text)
     {
-        var dates = _rows.Sample.Select(row => row[_column]).Append(text).Select(cell => NumericDate().Match(cell)).Where(date => date.Success).ToArray();
+        var dates = _rows.Sample.Select(row => row[_column]).Append(text).Select(cell => NumericDate().Match(cell))
+            .Where(date => date.Success).ToArray();
         bool Exceeds12(string part) => dates.Any(date => int.Parse(date.Groups[part].ValueSpan, provider: null) is > 12 and < 32);
         var order = Exceeds12("a") == Exceeds12("b") ? null : Exceeds12("a") ? "dmy" : "mdy";
         _tally.Explain("order of dates", order ?? "not shown by the first rows");
@@ -190,7 +201,9 @@ internal sealed partial class TimeCells
         }
 
         var local = DateTimeOffset.FromUnixTimeSeconds(clock).DateTime;
-        doubt ??= zone.IsAmbiguousTime(local) || zone.IsInvalidTime(local) ? $"comes twice or never in {zone.Id}, as the clocks change; write its offset" : null;
+        doubt ??= zone.IsAmbiguousTime(local) || zone.IsInvalidTime(local)
+            ? $"comes twice or never in {zone.Id}, as the clocks change; write its offset"
+            : null;
         return clock - (long)zone.GetUtcOffset(local).TotalSeconds;
     }
 }

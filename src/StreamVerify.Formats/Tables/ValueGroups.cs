@@ -23,7 +23,8 @@ internal static class ValueGroups
         var main = plan[plan.IsPairs ? "forecast" : "value"];
         if (plan.IsVerif && plan.Kind == RecordKind.Forecast)
         {
-            var slots = plan.Spare.Select(column => new Entry(column, null, null, VerifSlot(plan.Header[column]))).Where(entry => entry.Slot != Slot.Value);
+            var slots = plan.Spare.Select(column => new Entry(column, null, null, VerifSlot(plan.Header[column])))
+                .Where(entry => entry.Slot != Slot.Value);
             return Group(main < 0 ? slots : slots.Prepend(new Entry(main, null, null, Slot.Value)), _ => (null, null), tally);
         }
 
@@ -61,7 +62,8 @@ internal static class ValueGroups
 
         if (names.Length > 1 && (plan.IsPairs || plan.HasColumn("unit")))
         {
-            throw tally.Fault($"one column of {(plan.IsPairs ? "observations" : "units")} cannot serve the variables {listed}; choose one with --values");
+            throw tally.Fault(
+                $"one column of {(plan.IsPairs ? "observations" : "units")} cannot serve the variables {listed}; choose one with --values");
         }
 
         // One unit cannot be meant for several variables, unless the variable is named with it.
@@ -100,18 +102,21 @@ internal static class ValueGroups
 
     private static bool HoldsNumbers(IRows rows, int column, ReadOptions options)
     {
-        var cells = rows.Sample.Select(row => row[column]).Where(cell => !NumberCells.IsUsualMissing(cell) && !options.Missing.Contains(cell)).ToArray();
+        var cells = rows.Sample.Select(row => row[column])
+            .Where(cell => !NumberCells.IsUsualMissing(cell) && !options.Missing.Contains(cell)).ToArray();
         return !ColumnNames.Bookkeeping().IsMatch(rows.Header[column]) && !ColumnNames.IsKnown(rows.Header[column])
             && 2 * cells.Count(NumberCells.LooksNumeric) >= cells.Length;
     }
 
     private static ValueGroup[] Group(IEnumerable<Entry> entries, Func<string?, (string? Model, string? Variable)> meaning, Tally tally) =>
     [
-        .. entries.GroupBy(entry => (Names: meaning(entry.Name), entry.Unit, entry.Slot.Kind, Event: entry.Slot.Kind == SlotKind.Probability ? entry.Slot.Number : 0))
+        .. entries.GroupBy(entry => (Names: meaning(entry.Name), entry.Unit, entry.Slot.Kind,
+            Event: entry.Slot.Kind == SlotKind.Probability ? entry.Slot.Number : 0))
             .Select(same => same.OrderBy(entry => entry.Slot.Number).ToArray() is var sorted
                 && sorted.DistinctBy(entry => entry.Slot).Count() == sorted.Length
                 && sorted.All(entry => entry.Slot.Kind != SlotKind.Member || entry.Slot.Number < RecordLimits.Members)
-                    ? new ValueGroup(same.Key.Names.Model, same.Key.Names.Variable, same.Key.Unit, [.. sorted.Select(entry => entry.Column)], [.. sorted.Select(entry => entry.Slot)])
+                    ? new ValueGroup(same.Key.Names.Model, same.Key.Names.Variable, same.Key.Unit,
+                        [.. sorted.Select(entry => entry.Column)], [.. sorted.Select(entry => entry.Slot)])
                     : throw tally.Fault($"columns {sorted[0].Column + 1} and {sorted[^1].Column + 1} stand for the same values, or for more than "
                         + $"{RecordLimits.Members} members; choose and name the columns with --values")),
     ];

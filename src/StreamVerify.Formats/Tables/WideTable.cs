@@ -25,11 +25,13 @@ internal sealed class WideTable
         _drafter = new RowDrafter(table, plan, _assembler.Draft, tally);
         _notePosition = Positions.Watch(table, plan, _drafter.Numbers, tally);
         (_values, _slots) = (new double[table.Header.Length], new Slot[table.Header.Length]);
-        _withoutNumbers = [.. plan.Groups.SelectMany(group => group.Columns).Where(column => !table.Sample.Any(row => NumberCells.LooksNumeric(row[column])))];
+        _withoutNumbers = [.. plan.Groups.SelectMany(group => group.Columns)
+            .Where(column => !table.Sample.Any(row => NumberCells.LooksNumeric(row[column])))];
         var names = plan.Groups.SelectMany(group => (string?[])[group.Model, group.Variable, group.Unit]).OfType<string>();
         if (names.FirstOrDefault(name => _assembler.Names.Find(name) is null) is { } bad)
         {
-            throw tally.Fault($"the column {Quoting.Quote(bad)} cannot be a name. If the file is not UTF-8, add --encoding; or rename it with --values");
+            throw tally.Fault(
+                $"the column {Quoting.Quote(bad)} cannot be a name. If the file is not UTF-8, add --encoding; or rename it with --values");
         }
     }
 
@@ -96,7 +98,8 @@ internal sealed class WideTable
         var (count, label, fault) = (0, (string?)null, (Refusal?)null);
         for (var i = 0; i < group.Columns.Length; i++)
         {
-            (_values[count], _slots[count]) = (ReadCell(group.Columns[i], ref label, ref fault), group.Slots[i] == Slot.Value ? row.Slots[^1] : group.Slots[i]);
+            (_values[count], _slots[count]) =
+                (ReadCell(group.Columns[i], ref label, ref fault), group.Slots[i] == Slot.Value ? row.Slots[^1] : group.Slots[i]);
             _slots[count] = row.Kind == RecordKind.Observation ? Slot.Value : _slots[count];
             fault ??= CheckValue(count, group.Columns[i], label);
             count += double.IsNaN(_values[count]) ? 0 : 1;
@@ -125,8 +128,10 @@ internal sealed class WideTable
         var (code, reason) = _slots[index].Kind switch
         {
             not SlotKind.Value when label is not null => (RefusalCodes.BadNumber, "is not a number"),
-            SlotKind.Probability or SlotKind.Category when _values[index] is < 0 or > 1 => (RefusalCodes.BadProbability, "is not a probability from 0 to 1"),
-            SlotKind.Quantile when index > 0 && _values[index] < _values[index - 1] => (RefusalCodes.CrossingQuantiles, "is below a lower level's quantile"),
+            SlotKind.Probability or SlotKind.Category when _values[index] is < 0 or > 1 =>
+                (RefusalCodes.BadProbability, "is not a probability from 0 to 1"),
+            SlotKind.Quantile when index > 0 && _values[index] < _values[index - 1] =>
+                (RefusalCodes.CrossingQuantiles, "is below a lower level's quantile"),
             _ => (null, null),
         };
         return code is null ? null : new Refusal(code, $"{Quoting.Quote(_table.Header[column])}: {Quoting.Quote(_table[column])} {reason}");
@@ -160,7 +165,8 @@ internal sealed class WideTable
         }
         else
         {
-            refusal ??= new Refusal(RefusalCodes.BadNumber, $"{name}: {Quoting.Quote(cell)} is not a number; if it marks a missing value, name it with --missing");
+            refusal ??= new Refusal(RefusalCodes.BadNumber,
+                $"{name}: {Quoting.Quote(cell)} is not a number; if it marks a missing value, name it with --missing");
         }
 
         return double.NaN;
