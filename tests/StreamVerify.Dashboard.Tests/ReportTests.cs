@@ -14,7 +14,8 @@ public sealed class ReportTests(Site site)
         Assert.Equal((await without).Success, (await with).Success);
 
         await using var visit = await site.VisitAsync(new Uri(path).AbsoluteUri);
-        var diagrams = (await site.Server.GetJsonAsync("/v1/catalog"))["diagrams"].AsArray().Select(diagram => $"{diagram["title"]}: t2m");
+        var diagrams = (await site.Server.GetJsonAsync("/v1/catalog"))["diagrams"].AsArray().Where(FieldTests.IsOfStations)
+            .Select(diagram => $"{diagram["title"]}: t2m");
         foreach (var title in diagrams.Concat(["RMSE skill of t2m", "RMSE of t2m by station", "det against persistence"]))
         {
             await Expect(visit.Card(title).Locator(".chart > svg").First).ToBeVisibleAsync();

@@ -40,7 +40,7 @@ public sealed partial class ViewTests(Site site)
     [BrowserFact]
     public async Task Every_diagram_in_the_catalog_is_two_clicks_away_drawn_and_explained()
     {
-        var diagrams = (await site.Server.GetJsonAsync("/v1/catalog"))["diagrams"].AsArray();
+        var diagrams = (await site.Server.GetJsonAsync("/v1/catalog"))["diagrams"].AsArray().Where(FieldTests.IsOfStations).ToList();
         await using var visit = await site.VisitAsync("?view=overview");
         await visit.FollowAsync("Diagrams");
 

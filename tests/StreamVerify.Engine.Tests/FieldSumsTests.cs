@@ -5,6 +5,15 @@ namespace StreamVerify.Engine.Tests;
 
 public class FieldSumsTests
 {
+    [Fact]
+    public void Sums_in_another_unit_are_refused_since_they_cannot_be_converted()
+    {
+        var service = new Service(Service.Configured(("x", new() { Unit = "mm" })));
+        var record = new { model = "m", variable = "x", station = "grid", issued = 0, leads = new[] { 6 }, statistics = new[] { "a" }, sums = new[] { new[] { 1 } }, unit = "m" };
+        Assert.Equal("unit", Assert.Single(service.Send(RecordKind.Forecast, record)).Refusal.Code);
+        service.Accept(RecordKind.Forecast, record with { unit = "kg m-2" });
+    }
+
     [Theory]
     [InlineData(false)]
     [InlineData(true)]

@@ -103,7 +103,7 @@ internal sealed class AskCommands
         var scores = await runner.ScoresAsync(question, default);
         var anyRows = Write(scores, format, output);
         var description = ReportWriter.Describe(inputs!.Files(parsed).Paths, query.Parameters(parsed));
-        await ScoreReport.WriteAsync(parsed.GetRequiredValue(ReportFile), runner, question, scores, description, [], default);
+        await ScoreReport.WriteAsync(parsed.GetRequiredValue(ReportFile), runner, question, scores, description, default);
         return anyRows;
     }
 

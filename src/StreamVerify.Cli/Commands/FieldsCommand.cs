@@ -89,7 +89,7 @@ internal sealed class FieldsCommand
         if (parsed.GetValue(page) is { } path)
         {
             var description = ReportWriter.Describe(inputs.Paths(parsed), queryOptions.Parameters(parsed));
-            await ScoreReport.WriteAsync(path, runner!, query, table, description, gallery.Sections, cancellation);
+            await gallery.WriteAsync(path, runner!, query, table, description, cancellation);
         }
 
         await using var output = QueryOptions.OpenOutput();

@@ -1,14 +1,16 @@
 using System.Globalization;
 using StreamVerify.Contracts;
+using StreamVerify.Engine.Queries;
 using StreamVerify.Formats.FieldPairs;
 using StreamVerify.Scores;
+using StreamVerify.Server.Api;
 
 namespace StreamVerify.Cli.Report;
 
 /// <summary>A pair of fields for the dashboard's charts/field.ts, which describes the members.</summary>
 internal sealed record FieldPicture(int Columns, int Rows, int Step, double[] Levels, string Unit, byte[] Forecast, byte[] Observed);
 
-/// <summary>Keeps pictures of compared fields for a report, as the fields themselves are too large to keep.</summary>
+/// <summary>The report of <c>fields</c>. It keeps pictures as the fields pass, since the fields themselves are too large to keep.</summary>
 internal sealed class FieldGallery
 {
     public const int MaxPictures = 12;
@@ -26,8 +28,29 @@ internal sealed class FieldGallery
     private readonly List<ReportSection> sections = [];
     private int seen;
 
-    public IEnumerable<ReportSection> Sections => seen <= MaxPictures ? sections : sections.Append(
-        new(Heading, ReportSection.Field, "", "", new ResultTable([], []) { Notes = [$"The first {MaxPictures} of {seen} fields are drawn; the scores cover all."] }));
+    /// <summary>The pooled diagrams, the pictures, and the scores that were asked for.</summary>
+    public async Task WriteAsync(
+        string path, QueryRunner runner, Query query, ResultTable scores, IReadOnlyList<string> description, CancellationToken cancellation)
+    {
+        var page = new List<ReportSection>();
+        foreach (var name in new[] { "fss", "cra", "intensity-scale" })
+        {
+            if (await runner.DiagramAsync(name, query with { By = [] }, cancellation) is { Rows.Count: > 0 } data)
+            {
+                page.Add(new("Scales and errors", ReportSection.Diagram, name, seen > 1 ? $"{seen} fields pooled" : "", data));
+            }
+        }
+
+        page.AddRange(sections);
+        if (seen > MaxPictures)
+        {
+            var note = $"The first {MaxPictures} of {seen} fields are drawn; the scores cover all.";
+            page.Add(new(Heading, ReportSection.Field, "", "", new ResultTable([], []) { Notes = [note] }));
+        }
+
+        page.Add(new("Scores", ReportSection.Plain, "Scores", "", scores));
+        ReportWriter.Write(path, "Verification of fields", description, CatalogReply.From(await runner.CatalogAsync(cancellation)), page);
+    }
 
     public ComparedField Add(ComparedField field)
     {

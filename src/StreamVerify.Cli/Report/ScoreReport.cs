@@ -5,7 +5,7 @@ using StreamVerify.Server.Api;
 
 namespace StreamVerify.Cli.Report;
 
-/// <summary>The report of <c>score</c> and <c>fields</c>: the scores asked for, and the same selection in each of the dashboard's views.</summary>
+/// <summary>The report of <c>score</c>: the scores asked for, and the same selection in each of the dashboard's views.</summary>
 internal sealed class ScoreReport(QueryRunner runner, Query query, CatalogView catalog, CancellationToken cancellation)
 {
     private const double UsualLevel = 0.95;
@@ -24,17 +24,10 @@ internal sealed class ScoreReport(QueryRunner runner, Query query, CatalogView c
     private readonly List<ReportSection> sections = [];
 
     public static async Task WriteAsync(
-        string path,
-        QueryRunner runner,
-        Query query,
-        ResultTable asked,
-        IReadOnlyList<string> description,
-        IEnumerable<ReportSection> first,
-        CancellationToken cancellation)
+        string path, QueryRunner runner, Query query, ResultTable asked, IReadOnlyList<string> description, CancellationToken cancellation)
     {
         var catalog = await runner.CatalogAsync(cancellation);
         var report = new ScoreReport(runner, query, catalog, cancellation);
-        report.sections.AddRange(first);
         await report.AddScoresAsync(asked);
         if (asked.Rows.Count > 0)
         {

@@ -165,6 +165,8 @@ public sealed class Intake(VariableRegistry registry, TileLayout layout) : IReco
                     return TooLarge("threshold", slot.Number);
                 case SlotKind.Category when variable!.CheckCategory(slot.Label!, (int)slot.Number) is { } refusal:
                     return refusal;
+                case SlotKind.Statistic when conversion is { IsIdentity: false }:
+                    return new Refusal("unit", $"unit: the sums of a field in '{block.Unit}' cannot be converted. Compare the fields in {variable!.Unit}.");
                 case SlotKind.Quantile:
                     number = Billionths(slot.Number);
                     break;

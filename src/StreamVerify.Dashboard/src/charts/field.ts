@@ -3,7 +3,6 @@ import * as d3 from "d3";
 import { numberIn, type Row } from "../api/table";
 import type { Card } from "../page/card";
 import type { Canvas, Figure } from "../page/figure";
-import { formatNumber } from "../page/format";
 import { describe, plot } from "./plot";
 
 /** As FieldPicture in the command line tool writes it. */
@@ -72,7 +71,7 @@ function drawField(picture: FieldPicture, pixels: string, areas: Row[], canvas: 
   );
   const colours = coloursOf(picture);
   const legend = [
-    ...levels.map((level, index) => ({ label: `≥ ${formatNumber(level)}`, colour: colours[index] ?? noData })),
+    ...levels.map((level, index) => ({ label: `≥ ${d3.format(".3~r")(level)}`, colour: colours[index] ?? noData })),
     { label: "no data", colour: noData },
     { label: "displacement", colour: arrow, shape: "M-7,0H6M2,-4L6,0L2,4", hollow: true },
   ];
