@@ -53,6 +53,15 @@ public class SavedTableTests
     }
 
     [Fact]
+    public void A_pair_of_labels_among_numbers_is_pointed_out()
+    {
+        const string Pairs = "model,station,variable,issued,lead,forecast,observation\nm,A,t,0,6,1,2\nm,A,type,0,6,rain,snow\n";
+        Assert.Empty(Collected.Read(Pairs, null).Messages);
+        var warning = Assert.Single(Collected.Read(Pairs + "m,B,t,0,6,(1.5),(2.25)\n", null).Messages);
+        Assert.StartsWith("in: '(2.25)' on line 4 is taken as a label", warning, StringComparison.Ordinal);
+    }
+
+    [Fact]
     public void Local_times_become_UTC_unless_they_state_an_offset()
     {
         var options = new ReadOptions { TimeFormat = "dmy", TimeZone = TimeZoneInfo.CreateCustomTimeZone("x", TimeSpan.FromHours(2), "x", "x") };

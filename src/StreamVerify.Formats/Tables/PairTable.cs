@@ -14,6 +14,7 @@ internal sealed class PairTable
     private static readonly Slot[] ObservedSlot = [Slot.Value];
 
     private readonly RecordAssembler _assembler = new();
+    private readonly HashSet<string> _labelled = [];
     private readonly IRows _table;
     private readonly IPairSink _sink;
     private readonly Tally _tally;
@@ -117,7 +118,16 @@ internal sealed class PairTable
             }
         }
 
+        if (label is not null && !forecast.Labels.IsEmpty && _labelled.Add(forecast.Variable) && HasNumbers(forecast.Variable))
+        {
+            _tally.Warn("labels", $"{Quoting.Quote(label)} on line {_table.Line} is taken as a label, though other pairs of its variable "
+                + "are numbers. Scores of numbers leave it out. Write it as in -1234.5, or name it with --missing.");
+        }
+
         _notePosition?.Invoke(forecast.Stations[0]);
         return Offer(_sink, forecast, value, label);
     }
+
+    private bool HasNumbers(string variable) => _table.Sample
+        .Any(row => NumberCells.LooksNumeric(row[_observation]) && (_plan["variable"] < 0 || row[_plan["variable"]] == variable));
 }
