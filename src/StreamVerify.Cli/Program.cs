@@ -24,7 +24,8 @@ foreach (var command in FileCommands.Create())
     root.Add(command);
 }
 
-var parsed = root.Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null, EnablePosixBundling = false });
+var parsed = root.Parse(
+    args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null, EnablePosixBundling = false });
 if (parsed.Action is ParseErrorAction)
 {
     return Exit.Usage(parsed);
@@ -33,7 +34,8 @@ if (parsed.Action is ParseErrorAction)
 try
 {
     // The servers handle SIGTERM themselves, and take longer to drain than the library would wait.
-    return await parsed.InvokeAsync(new InvocationConfiguration { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
+    return await parsed.InvokeAsync(
+        new InvocationConfiguration { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
 }
 catch (Exception problem) when (Exit.CodeOf(problem) is { } code)
 {

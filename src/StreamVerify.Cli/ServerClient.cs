@@ -28,9 +28,13 @@ internal sealed class ServerClient : IDisposable
         }
 
         // A redirect would turn a POST into a GET, or lose the token.
-        http = new HttpClient(new SocketsHttpHandler { AllowAutoRedirect = false, SslOptions = { CertificateChainPolicy = PrivateAuthority() } })
+        http = new HttpClient(
+            new SocketsHttpHandler { AllowAutoRedirect = false, SslOptions = { CertificateChainPolicy = PrivateAuthority() } })
         {
-            BaseAddress = valid ? address : throw new CommandException($"--url: '{url}' is not an address. Write one such as http://127.0.0.1:8080.", Exit.WrongUsage),
+            BaseAddress = valid
+                ? address
+                : throw new CommandException(
+                    $"--url: '{url}' is not an address. Write one such as http://127.0.0.1:8080.", Exit.WrongUsage),
             Timeout = TimeSpan.FromMinutes(10),
             DefaultRequestHeaders = { Authorization = Token() },
         };
@@ -38,12 +42,14 @@ internal sealed class ServerClient : IDisposable
 
     private string Place => http.BaseAddress!.GetComponents(UriComponents.SchemeAndServer, UriFormat.UriEscaped);
 
-    public static Option<string> UrlOption() => new("--url") { Description = "The server, such as http://127.0.0.1:8080.", HelpName = "URL" };
+    public static Option<string> UrlOption() =>
+        new("--url") { Description = "The server, such as http://127.0.0.1:8080.", HelpName = "URL" };
 
     public void Dispose() => http.Dispose();
 
     /// <summary>Copies the reply to the output, and returns its notes.</summary>
-    public async Task<IEnumerable<string>> GetAsync(string route, IEnumerable<KeyValuePair<string, string>> parameters, Stream output, CancellationToken cancellation)
+    public async Task<IEnumerable<string>> GetAsync(
+        string route, IEnumerable<KeyValuePair<string, string>> parameters, Stream output, CancellationToken cancellation)
     {
         var query = string.Join('&', parameters.Select(parameter => $"{parameter.Key}={Uri.EscapeDataString(parameter.Value)}"));
         try
@@ -70,11 +76,15 @@ internal sealed class ServerClient : IDisposable
         {
             try
             {
-                using var content = new ByteArrayContent(message) { Headers = { ContentType = new MediaTypeHeaderValue("application/msgpack") } };
+                using var content = new ByteArrayContent(message)
+                {
+                    Headers = { ContentType = new MediaTypeHeaderValue("application/msgpack") },
+                };
                 using var reply = await http.PostAsync(route, content);
                 var body = await reply.Content.ReadAsStringAsync();
                 reached = true;
-                if (reply.StatusCode is HttpStatusCode.OK or HttpStatusCode.BadRequest && Parse<IngestReply>(body) is { Reasons: not null } counts)
+                if (reply.StatusCode is HttpStatusCode.OK or HttpStatusCode.BadRequest
+                    && Parse<IngestReply>(body) is { Reasons: not null } counts)
                 {
                     return counts;
                 }

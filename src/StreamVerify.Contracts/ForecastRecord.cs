@@ -43,7 +43,8 @@ public sealed record ForecastRecord(string Model, string Variable, string Statio
         [.. statistics.Select(Slot.Statistic)],
         [.. sums.Select(lead => lead.Select(sum => sum is >= -RecordLimits.LargestSum and <= RecordLimits.LargestSum
             ? (double)sum
-            : throw new ArgumentOutOfRangeException(nameof(sums), sum, "A sum must lie within ±2^53; split it over two keys.")).ToArray())]);
+            : throw new ArgumentOutOfRangeException(nameof(sums), sum, "A sum must lie within ±2^53; split it over two keys."))
+                .ToArray())]);
 
     public ValueBlock ToBlock() => Slots.Length == 0
         ? throw new InvalidOperationException("The forecast has no values; give them with WithValues, WithMembers or another With method.")

@@ -44,12 +44,14 @@ public sealed class TileLayout
         var stored = store.GetOrAddEntry(EntryKey, (wanted ?? Default).ToString());
         Rulebook.Require(
             wanted is null || wanted.ToString() == stored,
-            $"The store's tile layout is {stored} but the configuration asks for {wanted}. Remove 'tiles', or change the layout with backup and restore.");
+            $"The store's tile layout is {stored} but the configuration asks for {wanted}. Remove 'tiles', "
+            + "or change the layout with backup and restore.");
         return Parse(stored);
     }
 
     /// <summary>The layout recorded among a store's entries, and the entries without it.</summary>
-    public static TileLayout? TakeFrom(Dictionary<string, string> entries) => entries.Remove(EntryKey, out var stored) ? Parse(stored) : null;
+    public static TileLayout? TakeFrom(Dictionary<string, string> entries) =>
+        entries.Remove(EntryKey, out var stored) ? Parse(stored) : null;
 
     /// <summary>FNV-1a over the name's UTF-16 units, mixed. Part of the stored format.</summary>
     public int GroupOf(string station)
@@ -89,7 +91,9 @@ public sealed class TileLayout
 
     private static TileLayout Parse(string text)
     {
-        var numbers = text.Split(['x', '[', ',', ']'], StringSplitOptions.RemoveEmptyEntries).Select(n => int.Parse(n, CultureInfo.InvariantCulture)).ToArray();
+        var numbers = text.Split(['x', '[', ',', ']'], StringSplitOptions.RemoveEmptyEntries)
+            .Select(n => int.Parse(n, CultureInfo.InvariantCulture))
+            .ToArray();
         return new TileLayout(numbers[0], numbers[1..]);
     }
 }

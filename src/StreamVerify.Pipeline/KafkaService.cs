@@ -7,7 +7,9 @@ namespace StreamVerify.Pipeline;
 /// <summary>Runs the node's Kafka consumer, if it has brokers.</summary>
 public sealed class KafkaService(Node node, ILogger<KafkaSource> log) : BackgroundService
 {
-    private readonly KafkaSource? source = node.Options.Kafka.Brokers is null ? null : new KafkaSource(node.Options.Kafka, node.Ingest, node.Store, log);
+    private readonly KafkaSource? source = node.Options.Kafka.Brokers is null
+        ? null
+        : new KafkaSource(node.Options.Kafka, node.Ingest, node.Store, log);
 
     public KafkaStatus? Status => source?.Status;
 

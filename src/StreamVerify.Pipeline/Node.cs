@@ -20,7 +20,9 @@ public sealed record NodeOptions(Rulebook Rules)
     /// <summary>Null takes the store's, or for an empty store the default.</summary>
     public TileLayout? Layout { get; init; }
 
-    /// <summary>The memory for recent values, shared among all tiles; null follows the number of cells, up to a quarter of the memory.</summary>
+    /// <summary>
+    /// The memory for recent values, shared among all tiles; null follows the number of cells, up to a quarter of the memory.
+    /// </summary>
     public long? CacheBytes { get; init; }
 
     /// <summary>How long values are kept; null for ever.</summary>
@@ -70,7 +72,10 @@ public sealed class Node
 
     public TileIngest Ingest { get; }
 
-    /// <summary>Completes, with the reason, if the node has lost its place in the cluster. The process should then end and be started again.</summary>
+    /// <summary>
+    /// Completes, with the reason, if the node has lost its place in the cluster. The process should then end and be started
+    /// again.
+    /// </summary>
     public Task<string> Expelled => Roster.Expelled;
 
     internal Roster Roster { get; }
@@ -112,7 +117,9 @@ public sealed class Node
         services.AddAkka(ClusterSetup.SystemName, akka =>
         {
             setup.Configure(akka);
-            TileActor.Register(akka, new TileServices(Store, Options.Rules, tileOptions, HasPeers: Store.IsShared) { DropBefore = () => Horizon.DropBefore });
+            TileActor.Register(
+                akka,
+                new TileServices(Store, Options.Rules, tileOptions, HasPeers: Store.IsShared) { DropBefore = () => Horizon.DropBefore });
             akka.WithQueryActor(new QueryRunner(Tiles, Registry));
             akka.AddStartup((system, actors) =>
             {

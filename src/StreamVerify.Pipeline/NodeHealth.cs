@@ -20,7 +20,8 @@ public sealed partial class NodeHealth(Node node, KafkaService kafka, ILogger<No
     public Task Started => started.Task;
 
     /// <summary>Why the node is not ready; empty when it is.</summary>
-    public IReadOnlyList<string> Problems => [.. new[] { node.Store.Fault ?? node.Roster.Problem ?? tileFault, kafka.Status?.Fault }.OfType<string>()];
+    public IReadOnlyList<string> Problems =>
+        [.. new[] { node.Store.Fault ?? node.Roster.Problem ?? tileFault, kafka.Status?.Fault }.OfType<string>()];
 
     protected override Task ExecuteAsync(CancellationToken stoppingToken) => Task.WhenAll(
         WatchAsync(CheckStoreAsync, "The store", stoppingToken),
@@ -89,7 +90,9 @@ public sealed partial class NodeHealth(Node node, KafkaService kafka, ILogger<No
         {
             // Differing settings leave a node ready, or a rolling change of them could never finish.
             await node.Roster.Admitted.WaitAsync(stopping).ConfigureAwait(false);
-            await Task.WhenAll(Enumerable.Range(0, node.Tiles.Layout.Count).Select(tile => node.AnyTiles.AskAsync(tile, new DescribeRequest(), stopping))).ConfigureAwait(false);
+            await Task.WhenAll(
+                Enumerable.Range(0, node.Tiles.Layout.Count).Select(tile => node.AnyTiles.AskAsync(tile, new DescribeRequest(), stopping)))
+                .ConfigureAwait(false);
             tileFault = null;
             started.TrySetResult();
         }

@@ -43,7 +43,9 @@ public sealed partial class ServerHost : IAsyncDisposable
         var policy = new AccessPolicy(settings.Security, addresses);
         var certificate = HttpsCertificate.Load(settings.Security.Https, addresses);
         var telemetry = new NodeTelemetry(settings.Telemetry);
-        var store = settings.Database is { } connection ? PostgresStore.Open(connection) : SqliteStore.Open(settings.Data ?? ServerSettings.DefaultData);
+        var store = settings.Database is { } connection
+            ? PostgresStore.Open(connection)
+            : SqliteStore.Open(settings.Data ?? ServerSettings.DefaultData);
         ServerHost? host = null;
         try
         {
@@ -110,7 +112,8 @@ public sealed partial class ServerHost : IAsyncDisposable
         }
 
         builder.Logging.AddFilter("Microsoft", LogLevel.Warning).AddFilter("Microsoft.Extensions.Hosting", LogLevel.Critical)
-            .AddSimpleConsole(format => (format.SingleLine, format.TimestampFormat, format.UseUtcTimestamp) = (true, "yyyy-MM-ddTHH:mm:ssZ ", true))
+            .AddSimpleConsole(
+                format => (format.SingleLine, format.TimestampFormat, format.UseUtcTimestamp) = (true, "yyyy-MM-ddTHH:mm:ssZ ", true))
             .AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace);
         builder.Services.Configure<HostOptions>(host => host.ShutdownTimeout = TimeSpan.FromSeconds(45)).AddRoutingCore();
         builder.Services.AddSingleton<QueryRoutes>().AddSingleton<StatusRoutes>()
@@ -149,9 +152,11 @@ public sealed partial class ServerHost : IAsyncDisposable
             await app.StartAsync();
         }
         catch (Exception problem)
-            when (problem is IOException or FormatException or InvalidOperationException or System.Net.Sockets.SocketException or ArgumentException)
+            when (problem is IOException or FormatException or InvalidOperationException
+                or System.Net.Sockets.SocketException or ArgumentException)
         {
-            throw new IOException($"Cannot listen on {urls}. {problem.Message} Choose another address with --urls, such as http://127.0.0.1:8081.");
+            throw new IOException(
+                $"Cannot listen on {urls}. {problem.Message} Choose another address with --urls, such as http://127.0.0.1:8081.");
         }
     }
 }

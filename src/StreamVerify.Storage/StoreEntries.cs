@@ -12,5 +12,6 @@ public static class StoreEntries
     /// <summary>The last write of a backup: a digest of all the rest.</summary>
     internal const string BackupDigest = "backup/1/sha256";
 
-    internal static bool IsData(string key) => key is not (Restoring or BackupDigest) && !key.StartsWith(RosterPrefix, StringComparison.Ordinal);
+    internal static bool IsData(string key) =>
+        key is not (Restoring or BackupDigest) && !key.StartsWith(RosterPrefix, StringComparison.Ordinal);
 }

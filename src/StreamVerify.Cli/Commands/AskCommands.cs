@@ -52,7 +52,8 @@ internal sealed class AskCommands
     }
 
     public static Command Query() =>
-        new AskCommands(new Command("query", "Ask a server for scores."), files: false, server: true, _ => "v1/scores", ScoresAsync).command;
+        new AskCommands(
+            new Command("query", "Ask a server for scores."), files: false, server: true, _ => "v1/scores", ScoresAsync).command;
 
     public static Command Diagram()
     {
@@ -72,7 +73,8 @@ internal sealed class AskCommands
         return new AskCommands(command, files: true, server: true, _ => "v1/pairs", PairsAsync).command;
     }
 
-    private static async Task<bool> ScoresAsync(ParseResult parsed, QueryRunner runner, Query query, OutputFormat format, TextWriter output) =>
+    private static async Task<bool> ScoresAsync(
+        ParseResult parsed, QueryRunner runner, Query query, OutputFormat format, TextWriter output) =>
         Write(await runner.ScoresAsync(query, default), format, output);
 
     private static async Task<bool> PairsAsync(ParseResult parsed, QueryRunner runner, Query query, OutputFormat format, TextWriter output)
@@ -98,7 +100,8 @@ internal sealed class AskCommands
         }
     }
 
-    private async Task<bool> ScoresAndReportAsync(ParseResult parsed, QueryRunner runner, Query question, OutputFormat format, TextWriter output)
+    private async Task<bool> ScoresAndReportAsync(
+        ParseResult parsed, QueryRunner runner, Query question, OutputFormat format, TextWriter output)
     {
         var scores = await runner.ScoresAsync(question, default);
         var anyRows = Write(scores, format, output);

@@ -11,13 +11,20 @@ internal static class BackupCommands
 {
     public static Command CreateBackup()
     {
-        var to = new Option<string>("--to") { Description = "A new file, or a folder in which to write one named by the time.", HelpName = "FILE_OR_DIR", Required = true };
-        return WithStore(new Command("backup", "Copy a store as it is at one moment, while it is being served or not.") { to }, async (parsed, settings) =>
+        var to = new Option<string>("--to")
+        {
+            Description = "A new file, or a folder in which to write one named by the time.",
+            HelpName = "FILE_OR_DIR",
+            Required = true,
+        };
+        var backup = new Command("backup", "Copy a store as it is at one moment, while it is being served or not.") { to };
+        return WithStore(backup, async (parsed, settings) =>
         {
             var path = PathIn(parsed, to);
             if (Directory.Exists(path) || Path.EndsInDirectorySeparator(path))
             {
-                path = Path.Combine(path, string.Create(CultureInfo.InvariantCulture, $"streamverify-{DateTime.UtcNow:yyyyMMdd'T'HHmmss'Z'}.backup"));
+                path = Path.Combine(
+                    path, string.Create(CultureInfo.InvariantCulture, $"streamverify-{DateTime.UtcNow:yyyyMMdd'T'HHmmss'Z'}.backup"));
             }
 
             await using var database = settings.Database is { } connection ? PostgresStore.OpenExisting(connection) : null;
@@ -30,7 +37,8 @@ internal static class BackupCommands
     public static Command CreateRestore()
     {
         var from = new Option<string>("--from") { Description = "The file that backup wrote.", HelpName = "FILE", Required = true };
-        return WithStore(new Command("restore", "Fill an empty store from a backup, in the tile layout of --config if it gives one.") { from }, async (parsed, settings) =>
+        var restore = new Command("restore", "Fill an empty store from a backup, in the tile layout of --config if it gives one.") { from };
+        return WithStore(restore, async (parsed, settings) =>
         {
             var (layout, rules) = (settings.Tiles?.ToLayout(), new Rulebook(settings));
             using var backup = Backup.Open(PathIn(parsed, from));
@@ -48,7 +56,11 @@ internal static class BackupCommands
     private static Command WithStore(Command command, Func<ParseResult, ServerSettings, Task> run)
     {
         var data = new Option<string>("--data") { Description = "The folder of the embedded store.", HelpName = "DIR" };
-        var database = new Option<string>("--database") { Description = "A PostgreSQL connection string, in place of --data.", HelpName = "CONNECTION" };
+        var database = new Option<string>("--database")
+        {
+            Description = "A PostgreSQL connection string, in place of --data.",
+            HelpName = "CONNECTION",
+        };
         var config = ServeCommand.ConfigOption();
         Array.ForEach([data, database, config], command.Add);
         command.SetAction(async (parsed, _) =>

@@ -11,8 +11,15 @@ internal static class DemoCommand
     public static Command Create()
     {
         var urls = ServeCommand.UrlsOption();
-        var kafka = new Option<string>("--kafka") { Description = "Run no node: send the synthetic weather to these brokers.", HelpName = "HOST:PORT" };
-        var command = new Command("demo", "Run a node on synthetic weather, with nothing to set up. Its store is deleted when it stops.") { urls, kafka };
+        var kafka = new Option<string>("--kafka")
+        {
+            Description = "Run no node: send the synthetic weather to these brokers.",
+            HelpName = "HOST:PORT",
+        };
+        var command = new Command("demo", "Run a node on synthetic weather, with nothing to set up. Its store is deleted when it stops.")
+        {
+            urls, kafka,
+        };
         command.SetAction(async (parsed, _) =>
         {
             var environment = SettingsLoader.Load(null);

@@ -24,7 +24,8 @@ internal sealed class FieldsCommand
     private readonly Option<string> kafka = new("--kafka") { HelpName = "HOST:PORT", Description = "The brokers to publish the sums to." };
     private readonly Option<string> config = ServeCommand.ConfigOption();
     private readonly Option<string> page = ReportWriter.FileOption();
-    private readonly Option<bool> areas = new("--areas") { Arity = ArgumentArity.Zero, Description = "List each rain area instead of scores." };
+    private readonly Option<bool> areas =
+        new("--areas") { Arity = ArgumentArity.Zero, Description = "List each rain area instead of scores." };
     private readonly Option<string> diagram = new("--diagram")
     {
         HelpName = "KIND",
@@ -102,7 +103,8 @@ internal sealed class FieldsCommand
     private Query Check(ParseResult parsed, bool publishes)
     {
         var parameters = queryOptions.Parameters(parsed);
-        if (new Option[] { url, kafka, areas, diagram, page }.Where(option => parsed.GetResult(option) is { Implicit: false }).ToArray() is [var a, var b, ..])
+        if (new Option[] { url, kafka, areas, diagram, page }.Where(option => parsed.GetResult(option) is { Implicit: false }).ToArray()
+            is [var a, var b, ..])
         {
             throw new CommandException($"Give {a.Name} or {b.Name}, not both.", Exit.WrongUsage);
         }

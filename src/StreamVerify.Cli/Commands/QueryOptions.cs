@@ -15,7 +15,9 @@ internal sealed class QueryOptions
     {
         foreach (var parameter in QueryParser.Parameters)
         {
-            Option option = parameter.IsSwitch ? new Option<bool>("--" + parameter.Name) { Arity = ArgumentArity.Zero } : new Option<string[]>("--" + parameter.Name);
+            Option option = parameter.IsSwitch
+                ? new Option<bool>("--" + parameter.Name) { Arity = ArgumentArity.Zero }
+                : new Option<string[]>("--" + parameter.Name);
             option.Description = parameter.Help;
             options.Add((parameter.Name, option));
             command.Add(option);
@@ -32,7 +34,8 @@ internal sealed class QueryOptions
 
     public List<KeyValuePair<string, string>> Parameters(ParseResult parsed) =>
     [
-        .. options.SelectMany(flag => (flag.Option is Option<bool> on ? parsed.GetValue(on) ? ["true"] : [] : parsed.GetValue((Option<string[]>)flag.Option) ?? [])
+        .. options.SelectMany(flag =>
+            (flag.Option is Option<bool> on ? parsed.GetValue(on) ? ["true"] : [] : parsed.GetValue((Option<string[]>)flag.Option) ?? [])
             .Select(value => KeyValuePair.Create(flag.Name, value))),
     ];
 

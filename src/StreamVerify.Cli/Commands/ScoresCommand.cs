@@ -43,13 +43,15 @@ internal static class ScoresCommand
 
     private static IEnumerable<string> Explain(string name)
     {
-        var score = ScoreCatalog.Find(name) ?? throw new QueryException($"There is no score '{name}'.{Spelling.Suggest(name, ScoreCatalog.All.Select(s => s.Name))}");
+        var score = ScoreCatalog.Find(name)
+            ?? throw new QueryException($"There is no score '{name}'.{Spelling.Suggest(name, ScoreCatalog.All.Select(s => s.Name))}");
         return score.Variants.Prepend(score).SelectMany(form => new[]
         {
             $"{form.Name} ({form.Family})",
             $"  {form.Summary}",
             $"  Formula: {form.Formula}",
-            $"  Range:   {form.Range}" + (form.Perfect is { } perfect ? string.Create(CultureInfo.InvariantCulture, $"; perfect is {perfect}") : ""),
+            $"  Range:   {form.Range}"
+            + (form.Perfect is { } perfect ? string.Create(CultureInfo.InvariantCulture, $"; perfect is {perfect}") : ""),
             $"  Source:  {form.Source}",
         });
     }

@@ -1,6 +1,8 @@
 namespace StreamVerify.Cli.Demo;
 
-/// <summary>Turns anomalies, in standard deviations, into weather. The constants are a rough likeness of Europe, fitted to nothing.</summary>
+/// <summary>
+/// Turns anomalies, in standard deviations, into weather. The constants are a rough likeness of Europe, fitted to nothing.
+/// </summary>
 internal static class Climate
 {
     private const double SecondsPerYear = 365.2425 * 86400;

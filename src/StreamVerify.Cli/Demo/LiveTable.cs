@@ -10,7 +10,8 @@ namespace StreamVerify.Cli.Demo;
 internal static class LiveTable
 {
     private static readonly string[] Scores = ["me", "mae", "rmse", "crps"];
-    private static readonly Query Headline = QueryParser.Parse([new("by", "none"), new("lead", "24"), new("window", "7d"), new("score", string.Join(',', Scores))]);
+    private static readonly Query Headline = QueryParser.Parse(
+        [new("by", "none"), new("lead", "24"), new("window", "7d"), new("score", string.Join(',', Scores))]);
 
     public static Task ShowAsync(ServerHost server, DemoFeed feed)
     {
@@ -40,10 +41,15 @@ internal static class LiveTable
     private static Table Draw(ResultTable scores)
     {
         var (score, value, n) = (IndexOf("score"), IndexOf("value"), IndexOf("n"));
-        var table = new Table().AddColumns("variable", "model").AddColumns([.. Scores.Append("pairs").Select(name => new TableColumn(name).RightAligned())]);
-        foreach (var rows in scores.Rows.GroupBy(row => (Variable: (string)row[1]!, Model: (string)row[0]!)).OrderBy(rows => rows.Key.Variable, StringComparer.Ordinal))
+        var table = new Table().AddColumns("variable", "model")
+            .AddColumns([.. Scores.Append("pairs").Select(name => new TableColumn(name).RightAligned())]);
+        foreach (var rows in scores.Rows.GroupBy(row => (Variable: (string)row[1]!, Model: (string)row[0]!))
+            .OrderBy(rows => rows.Key.Variable, StringComparer.Ordinal))
         {
-            var cells = Scores.Select(name => rows.FirstOrDefault(row => name.Equals(row[score]))?[value] is double number ? number.ToString("F3", CultureInfo.InvariantCulture) : "");
+            var cells = Scores.Select(name =>
+                rows.FirstOrDefault(row => name.Equals(row[score]))?[value] is double number
+                    ? number.ToString("F3", CultureInfo.InvariantCulture)
+                    : "");
             table.AddRow([Markup.Escape(rows.Key.Variable), Markup.Escape(rows.Key.Model), .. cells, $"{rows.First()[n]}"]);
         }
 

@@ -11,14 +11,23 @@ internal sealed class FieldInputs
     private readonly Command command;
     private readonly GridSources grids;
     private readonly Option<string[]> forecasts = Many("--forecasts", "FILE", "Forecast fields: GRIB, NetCDF or bare CSV matrices.");
-    private readonly Option<string[]> observations = Many("--observations", "FILE", "Observed fields; short periods are summed to the forecast's.");
-    private readonly Option<string[]> reports = Many("--reports", "FILE", "Point reports (lat, lon, time, value) for the practically perfect forecast.");
-    private readonly Option<string> mask = new("--mask") { HelpName = "FILE", Description = "Leave out the cells where this field is 0 or missing." };
-    private readonly Option<bool> ensemble = new("--ensemble") { Arity = ArgumentArity.Zero, Description = "Each forecast file is one member." };
+    private readonly Option<string[]> observations = Many(
+        "--observations", "FILE", "Observed fields; short periods are summed to the forecast's.");
+    private readonly Option<string[]> reports = Many(
+        "--reports", "FILE", "Point reports (lat, lon, time, value) for the practically perfect forecast.");
+    private readonly Option<string> mask =
+        new("--mask") { HelpName = "FILE", Description = "Leave out the cells where this field is 0 or missing." };
+    private readonly Option<bool> ensemble =
+        new("--ensemble") { Arity = ArgumentArity.Zero, Description = "Each forecast file is one member." };
     private readonly Option<string[]> times = Many("--matrix-times", "TIME", "The valid time of each observed matrix.");
-    private readonly Option<string> lead = new("--matrix-lead") { HelpName = "HOURS", Description = "The lead of forecast matrices. The default is 0." };
-    private readonly Option<float?> missing = new("--matrix-missing") { HelpName = "NUMBER", Description = "What stands for a missing cell in a matrix." };
-    private readonly Option<FirstLine> firstLine = new("--matrix-first-line") { Description = "The edge of the map that a matrix starts at. The default is north." };
+    private readonly Option<string> lead =
+        new("--matrix-lead") { HelpName = "HOURS", Description = "The lead of forecast matrices. The default is 0." };
+    private readonly Option<float?> missing =
+        new("--matrix-missing") { HelpName = "NUMBER", Description = "What stands for a missing cell in a matrix." };
+    private readonly Option<FirstLine> firstLine = new("--matrix-first-line")
+    {
+        Description = "The edge of the map that a matrix starts at. The default is north.",
+    };
 
     public FieldInputs(Command command)
     {
@@ -29,7 +38,9 @@ internal sealed class FieldInputs
 
     /// <summary>The files as given.</summary>
     public IEnumerable<string> Paths(ParseResult parsed) =>
-        new[] { forecasts, observations, reports }.SelectMany(option => parsed.GetValue(option) ?? []).Append(parsed.GetValue(mask)).OfType<string>();
+        new[] { forecasts, observations, reports }.SelectMany(option => parsed.GetValue(option) ?? [])
+            .Append(parsed.GetValue(mask))
+            .OfType<string>();
 
     /// <summary>Pairs the fields of the models and variables that the query selects.</summary>
     /// <param name="parsed">The command line.</param>
@@ -38,7 +49,8 @@ internal sealed class FieldInputs
     /// <param name="warn">Told of what is left out.</param>
     public (List<PairedSources> Pairs, FieldVerifier Verifier) Open(ParseResult parsed, Query query, bool needsTimes, Action<string> warn)
     {
-        var (forecastPaths, observedPaths, reportPaths) = (parsed.GetValue(forecasts) ?? [], parsed.GetValue(observations) ?? [], parsed.GetValue(reports) ?? []);
+        var (forecastPaths, observedPaths, reportPaths) =
+            (parsed.GetValue(forecasts) ?? [], parsed.GetValue(observations) ?? [], parsed.GetValue(reports) ?? []);
         if (forecastPaths.Length == 0 || observedPaths.Length + reportPaths.Length == 0)
         {
             throw new CommandException("Give --forecasts, and --observations or --reports.", Exit.WrongUsage);
@@ -48,7 +60,8 @@ internal sealed class FieldInputs
         {
             throw absent == "-" ? new CommandException("Fields cannot come from standard input: name their files.", Exit.WrongUsage)
                 : absent.StartsWith('-') ? new CommandException(Exit.Unknown(command, absent), Exit.WrongUsage)
-                : new CommandException(Directory.Exists(absent) ? $"{absent}: this is a folder. Name the files in it." : $"{absent}: there is no such file.");
+                : new CommandException(
+                    Directory.Exists(absent) ? $"{absent}: this is a folder. Name the files in it." : $"{absent}: there is no such file.");
         }
 
         var matrices = forecastPaths.Concat(observedPaths).ToLookup(path => !GridSources.Recognises(path));
@@ -66,10 +79,12 @@ internal sealed class FieldInputs
         if (selected.Count == 0 || (observed.Count == 0 && observedPaths.Length > 0))
         {
             var held = string.Join(", ", forecast.Select(field => $"{field.Model} {field.Name}").Distinct());
-            throw new CommandException(selected.Count > 0 ? "The observations hold no field." : $"No forecast field is selected. The files hold: {held}.");
+            throw new CommandException(
+                selected.Count > 0 ? "The observations hold no field." : $"No forecast field is selected. The files hold: {held}.");
         }
 
-        var verifier = new FieldVerifier(Mask(parsed, warn), reportPaths.Length == 0 ? null : [.. reportPaths.SelectMany(ReportFile.Read)], warn);
+        var verifier = new FieldVerifier(
+            Mask(parsed, warn), reportPaths.Length == 0 ? null : [.. reportPaths.SelectMany(ReportFile.Read)], warn);
         return (Pairing.Match(selected, observed, warn), verifier);
     }
 
@@ -101,12 +116,14 @@ internal sealed class FieldInputs
         : throw new CommandException($"{path}: a mask must be one field, and this file has {fields.Count}.");
 
     /// <summary>Against one observed matrix, each forecast is a model or a member. Against several, they pair in order.</summary>
-    private (List<FieldSource>, List<FieldSource>) Matrices(ParseResult parsed, Query query, string[] forecast, string[] observed, bool needsTimes)
+    private (List<FieldSource>, List<FieldSource>) Matrices(
+        ParseResult parsed, Query query, string[] forecast, string[] observed, bool needsTimes)
     {
         var (count, isEnsemble, given) = (Math.Max(observed.Length, 1), parsed.GetValue(ensemble), parsed.GetValue(times) ?? []);
         if (count > 1 && (isEnsemble ? forecast.Length % count != 0 : forecast.Length != count))
         {
-            throw new CommandException($"{forecast.Length} forecast matrices cannot be paired in order with {count} observed ones.", Exit.WrongUsage);
+            throw new CommandException(
+                $"{forecast.Length} forecast matrices cannot be paired in order with {count} observed ones.", Exit.WrongUsage);
         }
 
         if (given.Length != count && (given.Length > 0 || needsTimes))
@@ -121,8 +138,11 @@ internal sealed class FieldInputs
             ? parsedLead
             : throw new CommandException($"--matrix-lead: {reason}", Exit.WrongUsage);
         FieldSource Open(string path, int index) =>
-            MatrixFile.Open(path, query.Variables is [var name] ? name : "field", parsed.GetValue(firstLine), parsed.GetValue(missing))
-                with { Valid = Valid(index), Issued = Valid(index) - seconds };
+            MatrixFile.Open(path, query.Variables is [var name] ? name : "field", parsed.GetValue(firstLine), parsed.GetValue(missing)) with
+            {
+                Valid = Valid(index),
+                Issued = Valid(index) - seconds,
+            };
         var (each, areModels) = (forecast.Length / count, count == 1 && !isEnsemble && forecast.Length > 1);
         return (
             [.. forecast.Select((path, i) => Open(path, i / each) with

@@ -8,7 +8,10 @@ namespace StreamVerify.Cli.Fields;
 /// <summary>The fields of GRIB and NetCDF files, and the flags that say how they are read.</summary>
 internal sealed class GridSources
 {
-    private static readonly string[] ForStations = ["--method", "--height-correction", "--grid-orography", "--grid-window", "--grid-event", "--grid-points"];
+    private static readonly string[] ForStations =
+    [
+        "--method", "--height-correction", "--grid-orography", "--grid-window", "--grid-event", "--grid-points",
+    ];
 
     private readonly GridFlags flags;
 
@@ -40,7 +43,8 @@ internal sealed class GridSources
 
     private static List<FieldSource> Read(string[] paths, GridOptions options, Action<string> warn) =>
     [
-        .. GridFiles.ReadFields(paths, options, warn).Select(field => new FieldSource(field.Source, field.Variable, Describe(field), field.ReadValues)
+        .. GridFiles.ReadFields(paths, options, warn)
+            .Select(field => new FieldSource(field.Source, field.Variable, Describe(field), field.ReadValues)
         {
             Model = field.Model ?? "forecast",
             Unit = field.Unit,
@@ -53,5 +57,6 @@ internal sealed class GridSources
 
     private static FieldGrid Describe(GridField field) => field.Grid is { Columns: > 0 } grid
         ? new(grid.Columns, grid.Rows, grid.Description, (column, row) => grid.Position(column, row), grid.Locate)
-        : throw new CommandException($"{field.Source}: its grid ({field.Grid}) has no columns, which windows need. Interpolate it to a regular one.");
+        : throw new CommandException(
+            $"{field.Source}: its grid ({field.Grid}) has no columns, which windows need. Interpolate it to a regular one.");
 }

@@ -22,11 +22,20 @@ internal sealed class MethodOptions
         Description = "What to compute. The default is what the scores need, or else all but probability.",
     };
 
-    private readonly Option<double> minValid = Bounded("--min-valid", Defaults.MinValid, 0.01, 1, "The share of a window's or block's cells that must have values.");
-    private readonly Option<double> sigma = Bounded("--sigma", Defaults.Sigma, PracticallyPerfect.MinSigma, PracticallyPerfect.MaxSigma, "The practically perfect forecast's smoothing, in blocks.");
-    private readonly Option<int> minCells = Bounded("--cra-min-cells", Defaults.RainAreas.MinCells, 1, Field.MaxCells, "Smaller rain areas are ignored.");
-    private readonly Option<int> maxShift = Bounded("--cra-max-shift", Defaults.RainAreas.MaxShift, 0, RainAreaOptions.LargestShift, "How far to search for a displacement, in cells.");
-    private readonly Option<int> gap = Bounded("--cra-gap", Defaults.RainAreas.Gap, 0, RainAreaOptions.LargestGap, "Join rain across this many dry cells.");
+    private readonly Option<double> minValid = Bounded(
+        "--min-valid", Defaults.MinValid, 0.01, 1, "The share of a window's or block's cells that must have values.");
+    private readonly Option<double> sigma = Bounded(
+        "--sigma",
+        Defaults.Sigma,
+        PracticallyPerfect.MinSigma,
+        PracticallyPerfect.MaxSigma,
+        "The practically perfect forecast's smoothing, in blocks.");
+    private readonly Option<int> minCells = Bounded(
+        "--cra-min-cells", Defaults.RainAreas.MinCells, 1, Field.MaxCells, "Smaller rain areas are ignored.");
+    private readonly Option<int> maxShift = Bounded(
+        "--cra-max-shift", Defaults.RainAreas.MaxShift, 0, RainAreaOptions.LargestShift, "How far to search for a displacement, in cells.");
+    private readonly Option<int> gap = Bounded(
+        "--cra-gap", Defaults.RainAreas.Gap, 0, RainAreaOptions.LargestGap, "Join rain across this many dry cells.");
 
     public MethodOptions(Command command) => Array.ForEach<Option>([methods, minValid, sigma, minCells, maxShift, gap], command.Add);
 
@@ -36,7 +45,8 @@ internal sealed class MethodOptions
     /// <param name="variable">Its configured thresholds serve when the query has none.</param>
     /// <param name="grid">Default scales that do not fit in it are left out.</param>
     /// <param name="warn">Told of defaults that may not suit.</param>
-    public FieldOptions For(ParseResult parsed, Query query, FieldMethods needed, VariableRules variable, FieldGrid grid, Action<string> warn)
+    public FieldOptions For(
+        ParseResult parsed, Query query, FieldMethods needed, VariableRules variable, FieldGrid grid, Action<string> warn)
     {
         var chosen = (parsed.GetValue(methods) ?? []).Aggregate(needed, (all, method) => all | method);
         Threshold[] thresholds = query.Thresholds.Length > 0 ? query.Thresholds : [.. variable.Settings.Thresholds];
@@ -50,13 +60,17 @@ internal sealed class MethodOptions
             || thresholds.Any(threshold => Math.Abs(threshold.Value) > Field.MaxValue))
         {
             throw new CommandException(
-                $"Give at most {FieldOptions.MaxScales} scales of up to {Field.MaxSide} cells, and thresholds within ±1e6.", Exit.WrongUsage);
+                $"Give at most {FieldOptions.MaxScales} scales of up to {Field.MaxSide} cells, and thresholds within ±1e6.",
+                Exit.WrongUsage);
         }
 
         var options = new FieldOptions
         {
             Methods = chosen == FieldMethods.None ? Defaults.Methods : chosen,
-            Events = [.. thresholds.Select(threshold => new Event((Comparison)threshold.Comparison, Resolution.Default.ToTicks(threshold.Value)))],
+            Events =
+            [
+                .. thresholds.Select(threshold => new Event((Comparison)threshold.Comparison, Resolution.Default.ToTicks(threshold.Value))),
+            ],
             Scales = query.Scales.Length > 0 ? query.Scales : [.. DefaultScales.Where(scale => scale <= Math.Min(grid.Columns, grid.Rows))],
             MinValid = parsed.GetValue(minValid),
             Sigma = parsed.GetValue(sigma),

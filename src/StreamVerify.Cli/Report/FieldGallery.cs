@@ -67,7 +67,8 @@ internal sealed class FieldGallery
         var rows = areas.Select(object?[] (area, index) => area is { Forecast: { } f, Observed: { } o, Match: { } match }
             ? [index + 1, f.Column, f.Row, match.X, match.Y, f.Cells.Count, o.Cells.Count, match.Mse, match.Displacement, match.Volume, match.Pattern]
             : []);
-        var scope = string.Create(CultureInfo.InvariantCulture, $"valid {Times.Format(field.Valid)} · lead {(field.Valid - field.Issued) / 3600.0} h")
+        var scope = string.Create(
+            CultureInfo.InvariantCulture, $"valid {Times.Format(field.Valid)} · lead {(field.Valid - field.Issued) / 3600.0} h")
             + (areas.Count > 0 ? $" · largest areas {all[0].Event.ToString(Resolution.Default)}" : "");
         sections.Add(new(Heading, ReportSection.Field, $"{field.Variable}, {field.Model}", scope, new ResultTable(AreaColumns, [.. rows]))
         {
@@ -84,7 +85,9 @@ internal sealed class FieldGallery
     {
         var values = observed.Values.ToArray().Where(float.IsFinite).DefaultIfEmpty().ToArray();
         var (low, high) = ((double)values.Min(), (double)values.Max());
-        return Math.Abs(low) < RainLevels[1] || low == high ? RainLevels : [.. RainLevels.Select((_, i) => low + (high - low) * i / RainLevels.Length)];
+        return Math.Abs(low) < RainLevels[1] || low == high
+            ? RainLevels
+            : [.. RainLevels.Select((_, i) => low + (high - low) * i / RainLevels.Length)];
     }
 
     // A pixel shows the highest of its cells, so that small storms survive.

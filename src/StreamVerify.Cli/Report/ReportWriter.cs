@@ -66,7 +66,8 @@ internal static class ReportWriter
     public static void Write(
         string path, string title, IReadOnlyList<string> description, CatalogReply catalog, IReadOnlyList<ReportSection> sections)
     {
-        var needsWorld = sections.Any(section => section.Kind == ReportSection.Map) && catalog.Stations.Any(station => station.Lat is not null);
+        var needsWorld = sections.Any(section => section.Kind == ReportSection.Map)
+            && catalog.Stations.Any(station => station.Lat is not null);
         var data = JsonSerializer.Serialize(
             new
             {

@@ -47,7 +47,9 @@ internal sealed class ScoreReport(QueryRunner runner, Query query, CatalogView c
         var hasIntervals = question.Confidence is not null && lower >= 0 && table.Rows.Any(row => row[lower] is not null);
         string?[] parts =
         [
-            question.By.Any(key => key.By == GroupBy.Lead) ? null : question.Selection.Leads.Length == 0 ? "all leads" : "the selected leads",
+            question.By.Any(key => key.By == GroupBy.Lead) ? null
+                : question.Selection.Leads.Length == 0 ? "all leads"
+                : "the selected leads",
             hasIntervals ? FormattableString.Invariant($"{question.Confidence * 100:0.##}% confidence") : null,
         ];
         return string.Join(" · ", parts.OfType<string>());
@@ -101,7 +103,8 @@ internal sealed class ScoreReport(QueryRunner runner, Query query, CatalogView c
     {
         static long Seconds(string day) => Times.TryParse(day, out var time, out _) ? time : 0;
         var first = Math.Max(query.Selection.From ?? long.MinValue, selected.Min(one => Seconds(one.Forecast.FirstDay)));
-        var last = Math.Min(query.Selection.To ?? long.MaxValue, selected.Max(one => Seconds(one.Forecast.NewestPair ?? one.Forecast.FirstDay)));
+        var last = Math.Min(
+            query.Selection.To ?? long.MaxValue, selected.Max(one => Seconds(one.Forecast.NewestPair ?? one.Forecast.FirstDay)));
         return (int)(Math.Min(last - first, query.Window ?? long.MaxValue) / 86_400);
     }
 

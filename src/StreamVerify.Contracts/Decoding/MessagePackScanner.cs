@@ -44,7 +44,8 @@ internal sealed class MessagePackScanner(RecordAssembler assembler, UnknownField
                 return start;
             }
             catch (Exception fault)
-                when (fault is EndOfStreamException or MessagePackSerializationException or OverflowException or ArgumentOutOfRangeException)
+                when (fault is EndOfStreamException or MessagePackSerializationException or OverflowException
+                    or ArgumentOutOfRangeException)
             {
                 // The last two are the library's answer to a length of 2 GiB or more. Nothing marks where the next record starts.
                 var cause = fault is EndOfStreamException ? "is cut short" : "is damaged";

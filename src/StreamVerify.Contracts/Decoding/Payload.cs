@@ -30,7 +30,8 @@ internal sealed class Payload(Draft draft, FieldReader read)
         {
             return draft.Fail(
                 RefusalCodes.TooLarge,
-                $"a record may hold {RecordLimits.ValuesPerStation} values for each station and {RecordLimits.ValuesPerRecord} in all; split it");
+                $"a record may hold {RecordLimits.ValuesPerStation} values for each station and {RecordLimits.ValuesPerRecord} in "
+                + "all; split it");
         }
 
         (_stations, _leads, _slots, _hasLabels) = (stations, leads, slots, false);

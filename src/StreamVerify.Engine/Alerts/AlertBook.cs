@@ -71,7 +71,10 @@ internal sealed class AlertBook(BookState state, MonitorPlan plan)
             var members = (state.Open.GetValueOrDefault(rule.Name!)?.Covers ?? [])
                 .Concat(isCrowd ? fresh.Select(finding => finding.Key) : []).ToHashSet();
             var crowd = byRule[rule.Name].Where(finding => members.Contains(finding.Key)).ToList();
-            foreach (var finding in byRule[rule.Name].Where(finding => state.Open.ContainsKey(finding.Key)).Concat(isCrowd ? [] : ripe).ToList())
+            foreach (var finding in byRule[rule.Name]
+                .Where(finding => state.Open.ContainsKey(finding.Key))
+                .Concat(isCrowd ? [] : ripe)
+                .ToList())
             {
                 Stand(finding.Key, finding, [finding.Key], silences, now);
                 standing.Add(finding.Key);
@@ -92,7 +95,8 @@ internal sealed class AlertBook(BookState state, MonitorPlan plan)
             Resolve(key, silences, now);
         }
 
-        foreach (var (key, alert) in state.Open.Where(open => !open.Value.Announced && !silences.Any(s => s.Covers(open.Value.Record))).ToList())
+        foreach (var (key, alert) in state.Open
+            .Where(open => !open.Value.Announced && !silences.Any(s => s.Covers(open.Value.Record))).ToList())
         {
             state.Open[key] = alert with { Announced = true };
             Post(alert.Record, toPeople: true);
@@ -111,7 +115,8 @@ internal sealed class AlertBook(BookState state, MonitorPlan plan)
         {
             Summary = crowd.Count == 1
                 ? first.Summary
-                : $"{names.Count} {(first.Station is null ? "forecast" : "station")}{(names.Count == 1 ? " is" : "s are")} affected together ({List(names)}); "
+                : $"{names.Count} {(first.Station is null ? "forecast" : "station")}{(names.Count == 1 ? " is" : "s are")} affected "
+                    + $"together ({List(names)}); "
                     + $"for example, {first.Summary}",
             Model = Common(crowd.Select(finding => finding.Model)),
             Variable = Common(crowd.Select(finding => finding.Variable)),
@@ -141,7 +146,8 @@ internal sealed class AlertBook(BookState state, MonitorPlan plan)
         {
             // Only the wording follows the fault: receivers tell alerts apart by the other fields.
             HasChanged |= open.Record.Summary != finding.Summary || !open.Covers.SequenceEqual(covers);
-            state.Open[key] = open with { Record = open.Record with { Summary = finding.Summary }, Covers = covers, Faults = finding.Faults };
+            state.Open[key] =
+                open with { Record = open.Record with { Summary = finding.Summary }, Covers = covers, Faults = finding.Faults };
             return;
         }
 

@@ -55,7 +55,8 @@ public sealed class AlertMonitor
     /// <summary>Critical ones first, then the newest.</summary>
     public IReadOnlyList<AlertRecord> Firing =>
     [
-        .. state.Open.Values.Select(alert => alert.Record).OrderByDescending(alert => alert.Severity == OutgoingJson.NameOf(Severity.Critical))
+        .. state.Open.Values.Select(alert => alert.Record)
+            .OrderByDescending(alert => alert.Severity == OutgoingJson.NameOf(Severity.Critical))
             .ThenByDescending(alert => alert.FiredAt).ThenBy(alert => alert.Id, StringComparer.Ordinal),
     ];
 
@@ -81,7 +82,8 @@ public sealed class AlertMonitor
     }
 
     /// <summary>Whether there is anything to evaluate, and no back-fill in the way.</summary>
-    public bool HasWork(Inventory inventory, DateTime now) => !guard.Holds(now) && (evaluated != inventory.Revision || evaluator.IsSweeping);
+    public bool HasWork(Inventory inventory, DateTime now) =>
+        !guard.Holds(now) && (evaluated != inventory.Revision || evaluator.IsSweeping);
 
     /// <summary>Whether an alert is about to fire or resolve, which deserves a second look at the data.</summary>
     public bool IsDue(DateTime now) => book.IsDue(now);

@@ -122,7 +122,8 @@ public sealed class AlertRule
             // The rule looks again and again, which an ordinary 95% interval would not survive.
             ("ci", [isComparison ? (Ci ?? 0.9995).ToString(CultureInfo.InvariantCulture) : null]),
         ];
-        var query = QueryParser.Parse(parameters.SelectMany(p => p.Values.OfType<string>().Select(value => KeyValuePair.Create(p.Name, value))));
+        var query = QueryParser.Parse(
+            parameters.SelectMany(p => p.Values.OfType<string>().Select(value => KeyValuePair.Create(p.Name, value))));
         return query with
         {
             Selection = query.Selection with { Stations = [.. Station] },
@@ -149,7 +150,9 @@ public sealed class AlertRule
         var stray = typeof(AlertRule).GetProperties()
             .Where(property => property.Name is not (nameof(Name) or nameof(Kind) or nameof(Severity) or nameof(Enabled)))
             .Where(property => property.GetValue(this) is not (null or System.Collections.ICollection { Count: 0 }))
-            .Select(property => System.Text.Json.JsonNamingPolicy.SnakeCaseLower.ConvertName(property.Name)).Except(allowed.Split(' ')).FirstOrDefault();
+            .Select(property => System.Text.Json.JsonNamingPolicy.SnakeCaseLower.ConvertName(property.Name))
+            .Except(allowed.Split(' '))
+            .FirstOrDefault();
         var problem = this switch
         {
             _ when stray is not null => $"has no use for '{stray}'. Its kind takes: {allowed}",
@@ -157,7 +160,8 @@ public sealed class AlertRule
             { Kind: RuleKind.Score, Above: null, Below: null } => "needs a limit: above, below or both",
             _ when Below >= Above => "would always fire. Make below less than above",
             { Kind: RuleKind.Worse, Reference: null } => "needs a reference: persistence, climatology or a model",
-            { Kind: RuleKind.Worse } when ScoreCatalog.Find(ScoreName)?.Orientation is Orientation.None or Orientation.NearPerfectIsBetter =>
+            { Kind: RuleKind.Worse }
+                when ScoreCatalog.Find(ScoreName)?.Orientation is Orientation.None or Orientation.NearPerfectIsBetter =>
                 $"needs a score that is plainly better when lower or higher, such as rmse, not {Score}",
             { MinN: < 1 } => "needs a min_n of at least 1",
             { Window.TotalDays: <= 0 or > 400 } => "needs a window above zero and of at most 400d",

@@ -4,7 +4,9 @@ using StreamVerify.Engine.Settings;
 
 namespace StreamVerify.Engine.Alerts;
 
-/// <summary>Numbers that change when values do, so that work on unchanged series can be skipped. They hold only within one process.</summary>
+/// <summary>
+/// Numbers that change when values do, so that work on unchanged series can be skipped. They hold only within one process.
+/// </summary>
 internal static class ChangeMarks
 {
     /// <summary>The values ever sent, repeats included.</summary>
@@ -15,7 +17,9 @@ internal static class ChangeMarks
         ? (ledger.Stored << 32) + HashCode.Combine(ledger.Paired, ledger.Excluded, ledger.Implausible, ledger.Withdrawn, ledger.Corrections)
         : 0;
 
-    /// <summary>Covers all that a subject's scores are made from. A wind or a sum draws on other variables, so any change counts for it.</summary>
+    /// <summary>
+    /// Covers all that a subject's scores are made from. A wind or a sum draws on other variables, so any change counts for it.
+    /// </summary>
     public static long Of(Inventory inventory, Rulebook rules, Subject subject, string? reference) =>
         subject.Wind is not null || rules.For(subject.Variable).Settings.Accumulate is not null
             ? inventory.Revision

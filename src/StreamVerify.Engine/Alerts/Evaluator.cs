@@ -63,7 +63,8 @@ internal sealed class Evaluator(ITileSet tiles, VariableRegistry registry, Monit
         foreach (var feed in observed)
         {
             var (variable, isLive) = (feed.Key.Variable, clock - feed.Newest < FeedRules.Retired);
-            var sources = inventory.Subjects.Where(s => s.Variable == variable).Select(s => s.Series).Append(inventory.Observations(variable));
+            var sources = inventory.Subjects.Where(s => s.Variable == variable).Select(s => s.Series)
+                .Append(inventory.Observations(variable));
             var mark = ChangeMarks.Combine(sources) + layout + feed.Newest + (isLive ? 0 : 1);
             await RunAsync(new(null, null, variable), mark, () => CheckAsync(inventory, stations, feed, isLive, cancellation));
             try
@@ -79,7 +80,8 @@ internal sealed class Evaluator(ITileSet tiles, VariableRegistry registry, Monit
         }
 
         var live = inventory.Subjects.Where(subject => clock - subject.Series.Newest < FeedRules.Retired).ToList();
-        foreach (var rule in plan.Rules.Where(rule => rule.Kind is RuleKind.Score or RuleKind.Worse or RuleKind.ModelBias or RuleKind.BadRun))
+        foreach (var rule in plan.Rules
+            .Where(rule => rule.Kind is RuleKind.Score or RuleKind.Worse or RuleKind.ModelBias or RuleKind.BadRun))
         {
             var suited = 0;
             foreach (var subject in live.Where(subject => rule.Covers(subject.Model, subject.Variable)))
@@ -92,7 +94,8 @@ internal sealed class Evaluator(ITileSet tiles, VariableRegistry registry, Monit
 
             if (suited == 0 && live.Count > 0 && rule.Kind is RuleKind.Score or RuleKind.Worse)
             {
-                problems.Add($"The rule '{rule.Name}' applies to no forecast that has pairs. Check its model, variable, score and threshold.");
+                problems.Add(
+                    $"The rule '{rule.Name}' applies to no forecast that has pairs. Check its model, variable, score and threshold.");
             }
         }
 
@@ -126,12 +129,14 @@ internal sealed class Evaluator(ITileSet tiles, VariableRegistry registry, Monit
         });
     }
 
-    private async Task<List<Finding>> CheckAsync(Inventory inventory, Network stations, Feed feed, bool isLive, CancellationToken cancellation)
+    private async Task<List<Finding>> CheckAsync(
+        Inventory inventory, Network stations, Feed feed, bool isLive, CancellationToken cancellation)
     {
         var (variable, from, to) = (feed.Key.Variable, WindowStart(feed), Days.Start(Days.Of(feed.Newest) + 1));
         var span = inspector.Span(inventory, variable, from, to);
         var inspection = await inspector.InspectAsync(stations, span, cancellation);
-        var flags = inspection.Sheet.Tracks.Keys.Select(station => KeyValuePair.Create(station, inspection.Checks.FlagsOf(station, from, to)))
+        var flags = inspection.Sheet.Tracks.Keys
+            .Select(station => KeyValuePair.Create(station, inspection.Checks.FlagsOf(station, from, to)))
             .Where(entry => entry.Value.Count > 0).ToDictionary();
         await send(
             [.. flags.Keys.Union(stations.Exclusions.Select(all => all.Key))

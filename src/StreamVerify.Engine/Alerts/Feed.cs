@@ -62,7 +62,8 @@ internal sealed class Feed
 
     private bool IsStray(long[] before, long[] after, Dictionary<long, long> counts) => Model is not null
         ? after.Length == 1
-        : after.Sum(time => counts[time]) < 0.1 * Robust.MedianOf(before.GroupBy(Days.Of).Select(day => (double)day.Sum(time => counts[time])));
+        : after.Sum(time => counts[time])
+            < 0.1 * Robust.MedianOf(before.GroupBy(Days.Of).Select(day => (double)day.Sum(time => counts[time])));
 
     private bool Has(long time) => Array.BinarySearch(times, time) >= 0;
 

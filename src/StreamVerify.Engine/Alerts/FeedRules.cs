@@ -25,11 +25,14 @@ internal static class FeedRules
                 continue;
             }
 
-            var (first, variables) = (behind.MinBy(feed => (feed.Newest, feed.Key.Variable))!, List(behind.Select(feed => feed.Key.Variable)));
+            var (first, variables) =
+                (behind.MinBy(feed => (feed.Newest, feed.Key.Variable))!, List(behind.Select(feed => feed.Key.Variable)));
             var since = late.Count > 0 ? first.Due!.Value : first.Skipped.First();
             var summary = late.Count == 0 ? $"{source.Key} lacks its run of {Moment(since)} for {variables}, although later runs have come."
-                : source.Key is null ? $"No observations of {variables} have come since {Moment(first.Newest)}, {Span(clock - first.Newest)} behind the newest data."
-                : $"{source.Key} has sent no run of {variables} since that of {Moment(first.Newest)}, and the next is {Span(clock - since)} overdue.";
+                : source.Key is null
+                    ? $"No observations of {variables} have come since {Moment(first.Newest)}, {Span(clock - first.Newest)} behind the newest data."
+                : $"{source.Key} has sent no run of {variables} since that of {Moment(first.Newest)}, "
+                    + $"and the next is {Span(clock - since)} overdue.";
             yield return new Finding(rule, since, summary, Links.Overview)
             {
                 Subject = source.Key ?? "",

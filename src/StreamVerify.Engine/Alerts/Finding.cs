@@ -23,13 +23,15 @@ internal static class Links
 {
     public const string Overview = "/?view=overview";
 
-    public static string Station(string station, string variable) => $"/?view=station&station={Escape(station)}&variable={Escape(variable)}";
+    public static string Station(string station, string variable) =>
+        $"/?view=station&station={Escape(station)}&variable={Escape(variable)}";
 
     public static string OverTime(string model, string variable, string score, string? threshold = null, string? reference = null) =>
         $"/?view=time&variable={Escape(variable)}&model={Escape(model)}&score={Escape(score)}"
         + (threshold is null ? "" : $"&threshold={Escape(threshold)}") + (reference is null ? "" : $"&reference={Escape(reference)}");
 
-    public static string Scorecard(string model, string reference) => $"/?view=scorecard&model={Escape(model)}&reference={Escape(reference)}";
+    public static string Scorecard(string model, string reference) =>
+        $"/?view=scorecard&model={Escape(model)}&reference={Escape(reference)}";
 
     private static string Escape(string text) => Uri.EscapeDataString(text);
 }

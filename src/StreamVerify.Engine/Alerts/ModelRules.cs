@@ -39,12 +39,15 @@ internal sealed class ModelRules(QueryRunner runner, Inventory inventory, AlertR
         };
     }
 
-    /// <summary>The errors of rain and of directions swing with the weather, so the tests leave them alone unless a rule names them.</summary>
+    /// <summary>
+    /// The errors of rain and of directions swing with the weather, so the tests leave them alone unless a rule names them.
+    /// </summary>
     public bool Applies(VariableRegistry registry) =>
         subject.Model != rule.Reference
         && ScoreCatalog.Applies(query.Scores[0], QueryPlan.RequestFor(subject, query, inventory, registry))
         && (rule.Kind is RuleKind.Score or RuleKind.Worse || rule.Variable.Count > 0
-            || (subject.Wind is null && PhysicalRanges.QuantityOf(subject.Variable) is not (Quantity.Precipitation or Quantity.WindDirection)));
+            || (subject.Wind is null
+                && PhysicalRanges.QuantityOf(subject.Variable) is not (Quantity.Precipitation or Quantity.WindDirection)));
 
     public async Task<List<Finding>> BeyondLimitAsync() =>
     [
@@ -137,7 +140,12 @@ internal sealed class ModelRules(QueryRunner runner, Inventory inventory, AlertR
     private string ScoreOf(Row row) => row.Threshold is null ? rule.ScoreName : $"{rule.ScoreName} ({row.Threshold})";
 
     private Finding About(long since, string summary, string link) =>
-        new(rule, since, summary, link) { Subject = $"{subject.Model}\n{subject.Variable}", Model = subject.Model, Variable = subject.Variable };
+        new(rule, since, summary, link)
+        {
+            Subject = $"{subject.Model}\n{subject.Variable}",
+            Model = subject.Model,
+            Variable = subject.Variable,
+        };
 
     private Finding InWindow(Row row, string what, string link)
     {

@@ -166,7 +166,9 @@ internal sealed record ShiftTest
 
     /// <param name="Unrest">At least 1: how much noisier than usual such series are at this time.</param>
     /// <param name="Excuse">A departure seen nearby. It can explain this one away, but never adds to it.</param>
-    /// <param name="WholeSd">The scatter of the errors before what they share was taken out. The test looks for a shift of twice this.</param>
+    /// <param name="WholeSd">
+    /// The scatter of the errors before what they share was taken out. The test looks for a shift of twice this.
+    /// </param>
     internal readonly record struct Surroundings(double Unrest, double Excuse, double WholeSd);
 
     /// <summary>The evidence gathered since it last stood at zero, and the residuals behind it.</summary>

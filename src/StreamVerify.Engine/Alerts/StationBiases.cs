@@ -61,7 +61,8 @@ internal sealed class StationBiases
         var (sum, count) = (0.0, 0);
         for (; read < track.Count && track[read].Time < Settled + ShiftTest.Phase; read++)
         {
-            if (track[read] is { State: ReportState.Usable } report && report.Time >= Settled && double.IsFinite(report.Value - report.Anchor))
+            if (track[read] is { State: ReportState.Usable } report && report.Time >= Settled
+                && double.IsFinite(report.Value - report.Anchor))
             {
                 (sum, count) = (sum + report.Value - report.Anchor, count + 1);
             }

@@ -21,7 +21,8 @@ internal sealed class StationRules(ITileSet tiles, Inventory inventory, RuleMemo
     {
         foreach (var (station, all) in flags.Where(entry => rule.CoversStation(entry.Key)))
         {
-            var own = all.FindAll(flag => (rule.Check.Count == 0 || rule.Check.Contains(flag.Check)) && !IsSetAside(station, flag.Report.Time));
+            var own = all
+                .FindAll(flag => (rule.Check.Count == 0 || rule.Check.Contains(flag.Check)) && !IsSetAside(station, flag.Report.Time));
             var recent = own.FindAll(flag => flag.Report.Time > newest - Days.Seconds);
             if (recent.DistinctBy(flag => flag.Report.Time).Count() >= (rule.MinN ?? 1))
             {
@@ -65,13 +66,16 @@ internal sealed class StationRules(ITileSet tiles, Inventory inventory, RuleMemo
         {
             Since = last,
             Variable = all.Count == 1 ? all[0].Variable : null,
-            Summary = $"{network.Describe(all[0].Station!)} has sent no {List(all.Select(finding => finding.Variable!))} since {Moment(last)}, while other stations have.",
+            Summary =
+                $"{network.Describe(all[0].Station!)} has sent no {List(all.Select(finding => finding.Variable!))} since {Moment(last)}, "
+                + "while other stations have.",
         };
     }
 
     /// <summary>Unless a rule names the variable, only those whose errors are steady from day to day are tested.</summary>
     public bool IsTestedBy(AlertRule rule) =>
-        rule.Variable.Count > 0 || inspection.Limits.Quantity is Quantity.Temperature or Quantity.SeaLevelPressure or Quantity.RelativeHumidity;
+        rule.Variable.Count > 0
+            || inspection.Limits.Quantity is Quantity.Temperature or Quantity.SeaLevelPressure or Quantity.RelativeHumidity;
 
     /// <summary>
     /// Brings the stored tests up to the start of the window, and returns a copy that has also seen the window. So a late or

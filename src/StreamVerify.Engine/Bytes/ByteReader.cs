@@ -21,7 +21,8 @@ internal ref struct ByteReader(ReadOnlySpan<byte> bytes)
     {
         if (found > known)
         {
-            throw new StoreException($"A {what} has format {found}, but this version of StreamVerify reads up to {known}. Upgrade this node.");
+            throw new StoreException(
+                $"A {what} has format {found}, but this version of StreamVerify reads up to {known}. Upgrade this node.");
         }
     }
 

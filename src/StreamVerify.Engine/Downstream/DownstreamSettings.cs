@@ -61,7 +61,8 @@ public sealed class Grouping
     {
         (string Name, IEnumerable<string?> Values)[] parameters =
         [
-            ("by", By), ("window", [Window]), ("model", Model), ("variable", Variable), ("station", Station), ("lead", Lead), ("score", Score),
+            ("by", By), ("window", [Window]), ("model", Model), ("variable", Variable), ("station", Station), ("lead", Lead),
+            ("score", Score),
             ("threshold", Threshold), ("reference", [Reference]), ("ci", [Ci?.ToString(CultureInfo.InvariantCulture)]),
         ];
         Rulebook.Require(
@@ -70,7 +71,8 @@ public sealed class Grouping
             $"downstream.scores.{name}: {QueryParser.IndexScore} spans variables, so it has no group here.");
         try
         {
-            return QueryParser.Parse(parameters.SelectMany(p => p.Values.OfType<string>().Select(value => KeyValuePair.Create(p.Name, value))));
+            return QueryParser.Parse(
+                parameters.SelectMany(p => p.Values.OfType<string>().Select(value => KeyValuePair.Create(p.Name, value))));
         }
         catch (QueryException wrong)
         {

@@ -34,7 +34,8 @@ internal static class GroupRecords
         ["accuracy"] = ("correct", false),
     };
 
-    public static string PrefixOf(string grouping, Subject subject) => string.Join('/', new[] { grouping, subject.Model, subject.Variable }.Select(Uri.EscapeDataString));
+    public static string PrefixOf(string grouping, Subject subject) =>
+        string.Join('/', new[] { grouping, subject.Model, subject.Variable }.Select(Uri.EscapeDataString));
 
     /// <summary>By key, with version 0.</summary>
     public static async Task<Dictionary<string, ScoreRecord>> MakeAsync(

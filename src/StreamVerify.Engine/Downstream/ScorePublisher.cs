@@ -69,7 +69,8 @@ public sealed class ScorePublisher
             foreach (var subject in inventory.Subjects.Where(s => Wants(query.Models, s.Model) && Wants(query.Variables, s.Variable)
                 && s.Model != query.Reference))
             {
-                var (part, mark) = (GroupRecords.PrefixOf(name, subject), ChangeMarks.Of(inventory, registry.Rules, subject, query.Reference));
+                var (part, mark) =
+                    (GroupRecords.PrefixOf(name, subject), ChangeMarks.Of(inventory, registry.Rules, subject, query.Reference));
                 current.Add(part);
                 try
                 {
@@ -128,7 +129,8 @@ public sealed class ScorePublisher
     private static int ShardOf(string part) => (int)((ulong)HashOf(Encoding.UTF8.GetBytes(part)) / 2 % Shards);
 
     // The marks miss a changed station tag, and two exclusions that happen to cancel in the counts.
-    private bool IsFullRoundDue(long revision, DateTime now) => lastFull is not var (done, at) || (done != revision && now - at >= FullRound);
+    private bool IsFullRoundDue(long revision, DateTime now) =>
+        lastFull is not var (done, at) || (done != revision && now - at >= FullRound);
 
     private void Compare(string part, long mark, Dictionary<string, ScoreRecord> records, List<ScoreMessage> messages)
     {

@@ -52,7 +52,8 @@ public readonly record struct SlotKey(SlotKind Kind, long Number, Comparison Com
 {
     internal Event Event => new(Comparison, Number);
 
-    internal static SlotKey Read(ref ByteReader reader) => new((SlotKind)reader.Byte(), reader.Signed(), (Comparison)reader.Byte(), reader.OptionalText());
+    internal static SlotKey Read(ref ByteReader reader) =>
+        new((SlotKind)reader.Byte(), reader.Signed(), (Comparison)reader.Byte(), reader.OptionalText());
 
     internal void Write(ByteWriter writer)
     {
@@ -85,7 +86,9 @@ internal ref struct StationRun
     public ReadOnlySpan<string?> Labels;
 }
 
-/// <summary>Keeps a station's observations out of the scores. Sent again with the same id, it replaces; inactive, it restores them.</summary>
+/// <summary>
+/// Keeps a station's observations out of the scores. Sent again with the same id, it replaces; inactive, it restores them.
+/// </summary>
 /// <param name="Id">Unique for the station.</param>
 /// <param name="Station">The station.</param>
 /// <param name="Variable">Null for all variables.</param>

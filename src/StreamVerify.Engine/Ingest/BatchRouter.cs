@@ -58,7 +58,9 @@ internal sealed class BatchRouter(TileLayout layout) : IBatchSink
         WriteToGroup(exclusion.Station, writer => writer.Add(exclusion, copy));
     }
 
-    /// <summary>Closes the batches that have grown large. Call it only between versions: values of one version rely on their order.</summary>
+    /// <summary>
+    /// Closes the batches that have grown large. Call it only between versions: values of one version rely on their order.
+    /// </summary>
     public void CloseFull()
     {
         foreach (var tile in full)

@@ -109,7 +109,8 @@ public sealed class Intake(VariableRegistry registry, TileLayout layout) : IReco
             {
                 return new Refusal(
                     "limit",
-                    $"This would be more than {VariableRegistry.MaxSeries} combinations of model and variable. Check that the names hold no date or run number.");
+                    $"This would be more than {VariableRegistry.MaxSeries} combinations of model and variable. "
+                    + "Check that the names hold no date or run number.");
             }
 
             (variable, series, lastSlots) = (registry.Variable(block.Variable), admitted, []);
@@ -144,8 +145,9 @@ public sealed class Intake(VariableRegistry registry, TileLayout layout) : IReco
             {
                 return new Refusal(
                     "too_old",
-                    $"The valid time {Times.Format(block.Time + lead)} is before {Times.Format(registry.OldestTime)}, up to which retention has closed the scores. " +
-                    "Send only later times, and score older ones with streamverify score.");
+                    $"The valid time {Times.Format(block.Time + lead)} is before {Times.Format(registry.OldestTime)}, "
+                    + "up to which retention has closed the scores. "
+                    + "Send only later times, and score older ones with streamverify score.");
             }
         }
 
@@ -161,12 +163,15 @@ public sealed class Intake(VariableRegistry registry, TileLayout layout) : IReco
             long number = 0;
             switch (slot.Kind)
             {
-                case SlotKind.Probability when !variable!.Rules.Resolution.TryToTicks(conversion?.Apply(slot.Number) ?? slot.Number, out number):
+                case SlotKind.Probability
+                    when !variable!.Rules.Resolution.TryToTicks(conversion?.Apply(slot.Number) ?? slot.Number, out number):
                     return TooLarge("threshold", slot.Number);
                 case SlotKind.Category when variable!.CheckCategory(slot.Label!, (int)slot.Number) is { } refusal:
                     return refusal;
                 case SlotKind.Statistic when conversion is { IsIdentity: false }:
-                    return new Refusal("unit", $"unit: the sums of a field in '{block.Unit}' cannot be converted. Compare the fields in {variable!.Unit}.");
+                    return new Refusal(
+                        "unit",
+                        $"unit: the sums of a field in '{block.Unit}' cannot be converted. Compare the fields in {variable!.Unit}.");
                 case SlotKind.Quantile:
                     number = Billionths(slot.Number);
                     break;
@@ -201,7 +206,9 @@ public sealed class Intake(VariableRegistry registry, TileLayout layout) : IReco
 
             if (kind != SlotKind.Value)
             {
-                return new Refusal("not_a_number", $"'{label}' is text, and only a single value may be a label. Send categories with their probabilities instead.");
+                return new Refusal(
+                    "not_a_number",
+                    $"'{label}' is text, and only a single value may be a label. Send categories with their probabilities instead.");
             }
 
             if (variable!.CheckLabel(label!) is { } refusal)
@@ -247,7 +254,8 @@ public sealed class Intake(VariableRegistry registry, TileLayout layout) : IReco
 
                 numbers++;
                 nonZero += value == 0 ? 0 : 1;
-                if (ticks[i] is > -100 and < 100 && Math.Abs(resolution.ToValue(ticks[i]) - value) > Math.Abs(value) * variable.RoundingAllowance)
+                if (ticks[i] is > -100 and < 100
+                    && Math.Abs(resolution.ToValue(ticks[i]) - value) > Math.Abs(value) * variable.RoundingAllowance)
                 {
                     (blurred, example) = (blurred + 1, value);
                 }

@@ -39,7 +39,10 @@ internal sealed class KnownVariable(VariableRegistry registry, VariableRules rul
         Unit ??= registry.Settle("unit", rules.Name, Units.Canonical(from));
         if (!Units.TryConvert(from, Unit, out conversion))
         {
-            return new Refusal("unit", $"unit: '{from}' cannot be converted to {Unit}, the unit of '{rules.Name}'. Correct the unit, or use another variable name.");
+            return new Refusal(
+                "unit",
+                $"unit: '{from}' cannot be converted to {Unit}, the unit of '{rules.Name}'. Correct the unit, "
+                + "or use another variable name.");
         }
 
         conversions[from] = conversion;
@@ -73,7 +76,8 @@ internal sealed class KnownVariable(VariableRegistry registry, VariableRules rul
         {
             return new Refusal(
                 "not_a_number",
-                $"value: '{label}' is text, but '{rules.Name}' holds numbers. Send a number or null, or list its labels in variables.{rules.Name}.categories.");
+                $"value: '{label}' is text, but '{rules.Name}' holds numbers. Send a number or null, "
+                + $"or list its labels in variables.{rules.Name}.categories.");
         }
 
         if (!registry.AdmitLabel(rules.Name, label))
@@ -86,7 +90,9 @@ internal sealed class KnownVariable(VariableRegistry registry, VariableRules rul
     }
 
     public Refusal? CheckCategory(string label, int position) =>
-        rules.Settings.Categories.Count > 0 ? CheckConfigured(label) : registry.AdmitCategory(rules.Name, label, position) ? null : TooMany(label);
+        rules.Settings.Categories.Count > 0 ? CheckConfigured(label)
+            : registry.AdmitCategory(rules.Name, label, position) ? null
+            : TooMany(label);
 
     private Refusal? CheckConfigured(string label) => rules.Settings.Categories.Contains(label) ? null : new Refusal(
         "unknown_category",

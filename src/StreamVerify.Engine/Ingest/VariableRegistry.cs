@@ -44,7 +44,8 @@ public sealed class VariableRegistry
     public long OldestTime { get; set; } = long.MinValue;
 
     /// <summary>Variables whose values lose their digits at their resolution.</summary>
-    public IEnumerable<string> Warnings => variables.Values.Select(variable => variable.Warning).OfType<string>().Order(StringComparer.Ordinal);
+    public IEnumerable<string> Warnings =>
+        variables.Values.Select(variable => variable.Warning).OfType<string>().Order(StringComparer.Ordinal);
 
     /// <summary>The unit of each variable that has one, as the store knows them now.</summary>
     public Dictionary<string, string> CurrentUnits()
@@ -83,10 +84,15 @@ public sealed class VariableRegistry
         return Admit("series", name, MaxSeries, _ => "") ? series.GetOrAdd(key, key) : null;
     }
 
-    internal bool AdmitLabel(string variable, string label) => Admit($"label{Separator}{variable}", label, RecordLimits.Categories, _ => "");
+    internal bool AdmitLabel(string variable, string label) =>
+        Admit($"label{Separator}{variable}", label, RecordLimits.Categories, _ => "");
 
     internal bool AdmitCategory(string variable, string label, int position) =>
-        Admit($"category{Separator}{variable}", label, RecordLimits.Categories, count => (position < 0 ? count : position).ToString(CultureInfo.InvariantCulture));
+        Admit(
+            $"category{Separator}{variable}",
+            label,
+            RecordLimits.Categories,
+            count => (position < 0 ? count : position).ToString(CultureInfo.InvariantCulture));
 
     /// <summary>Proposes a fact about a variable and returns the one that stands.</summary>
     internal string Settle(string fact, string name, string proposed) =>
@@ -117,11 +123,13 @@ public sealed class VariableRegistry
         var storedStep = Settle("resolution", name, step);
         Rulebook.Require(
             storedStep == step,
-            $"The values of '{name}' are stored at resolution {storedStep}, not {step}. Set variables.{name}.resolution to {storedStep}, or send the data to a new store.");
+            $"The values of '{name}' are stored at resolution {storedStep}, not {step}. Set variables.{name}.resolution to {storedStep}, "
+            + "or send the data to a new store.");
         var unit = rules.Unit is null ? Facts("unit").GetValueOrDefault(name) : Settle("unit", name, rules.Unit);
         Rulebook.Require(
             rules.Unit is null || unit == rules.Unit,
-            $"The values of '{name}' are stored in {unit}, not {rules.Unit}. Set variables.{name}.unit to {unit}, or send the data to a new store.");
+            $"The values of '{name}' are stored in {unit}, not {rules.Unit}. Set variables.{name}.unit to {unit}, "
+            + "or send the data to a new store.");
         return new KnownVariable(this, rules, unit);
     }
 

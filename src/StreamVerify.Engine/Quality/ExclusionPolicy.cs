@@ -4,7 +4,9 @@ using StreamVerify.Engine.Values;
 
 namespace StreamVerify.Engine.Quality;
 
-/// <summary>Turns flags into exclusions, and lifts them when the flags go. Each covers flagged reports in a row within one UTC day.</summary>
+/// <summary>
+/// Turns flags into exclusions, and lifts them when the flags go. Each covers flagged reports in a row within one UTC day.
+/// </summary>
 public static class ExclusionPolicy
 {
     private const string Prefix = "policy-";
@@ -12,11 +14,18 @@ public static class ExclusionPolicy
 
     /// <summary>An operator's restoring of an exclusion, which the policy will not undo.</summary>
     public static Exclusion Restore(Exclusion exclusion) =>
-        exclusion with { Active = false, Reason = Made(exclusion) && !IsOverruled(exclusion) ? Overruled + exclusion.Reason : exclusion.Reason };
+        exclusion with
+        {
+            Active = false,
+            Reason = Made(exclusion) && !IsOverruled(exclusion) ? Overruled + exclusion.Reason : exclusion.Reason,
+        };
 
     internal static bool Made(Exclusion exclusion) => exclusion.Id.StartsWith(Prefix, StringComparison.Ordinal);
 
-    /// <summary>What to send so that the station's exclusions match its flags, which cover the whole days from <paramref name="from"/> to <paramref name="to"/>.</summary>
+    /// <summary>
+    /// What to send so that the station's exclusions match its flags, which cover the whole days from <paramref name="from"/> to
+    /// <paramref name="to"/>.
+    /// </summary>
     internal static IEnumerable<Exclusion> Changes(Inspection inspection, string station, List<Flag> flags, long from, long to)
     {
         var variable = inspection.Limits.Variable;

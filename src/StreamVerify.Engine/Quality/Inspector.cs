@@ -8,7 +8,8 @@ using StreamVerify.Scores;
 namespace StreamVerify.Engine.Quality;
 
 /// <summary>A report. Its value is a number or a label.</summary>
-public sealed record ObservationRow(string Station, string Variable, DateTime Time, object Value, string State, IReadOnlyList<string> Flags);
+public sealed record ObservationRow(
+    string Station, string Variable, DateTime Time, object Value, string State, IReadOnlyList<string> Flags);
 
 public sealed record FlagRow(string Station, string Variable, DateTime Time, double Value, string Check, string Detail);
 
@@ -18,7 +19,9 @@ internal sealed record Inspection(QualitySettings Settings, CheckLimits Limits, 
     public QualityChecks Checks { get; } = new(Limits, Sheet, Network);
 }
 
-/// <summary>Reads reports and checks them. Flags are not stored but worked out from the current values, so they follow every correction.</summary>
+/// <summary>
+/// Reads reports and checks them. Flags are not stored but worked out from the current values, so they follow every correction.
+/// </summary>
 public sealed class Inspector(ITileSet tiles, VariableRegistry registry, QualitySettings settings)
 {
     public const int MaxRows = 100_000;
@@ -36,7 +39,9 @@ public sealed class Inspector(ITileSet tiles, VariableRegistry registry, Quality
                 flag.Check), flag.Detail)),
         cancellation);
 
-    /// <summary>The models with short leads to set reports against: first those that cover the time, then single values, then the fullest.</summary>
+    /// <summary>
+    /// The models with short leads to set reports against: first those that cover the time, then single values, then the fullest.
+    /// </summary>
     internal string[] ModelsFor(Inventory inventory, string variable, long time) =>
     [
         .. inventory.Subjects
@@ -71,7 +76,8 @@ public sealed class Inspector(ITileSet tiles, VariableRegistry registry, Quality
 
     private static IEnumerable<ObservationRow> ObservationsOf(Inspection inspection, string station, long from, long to)
     {
-        var flags = inspection.Checks.FlagsOf(station, from, to).ToLookup(flag => flag.Report.Time, flag => OutgoingJson.NameOf(flag.Check));
+        var flags = inspection.Checks.FlagsOf(station, from, to)
+            .ToLookup(flag => flag.Report.Time, flag => OutgoingJson.NameOf(flag.Check));
         return inspection.Sheet.Tracks[station].Where(report => report.Time >= from && report.Time < to).Select(report => new ObservationRow(
             station,
             inspection.Limits.Variable,

@@ -37,7 +37,8 @@ internal sealed class PolicySweep(Inspector inspector, QualitySettings settings,
             var (from, end) = (to.Value - DaysAtOnce * Days.Seconds, to.Value);
             var inspection = await inspector.InspectAsync(network, inspector.Span(inventory, variable, from, end), cancellation);
             changes.AddRange(inspection.Sheet.Tracks.Keys.Union(excluded.Select(e => e.Station))
-                .SelectMany(station => ExclusionPolicy.Changes(inspection, station, inspection.Checks.FlagsOf(station, from, end), from, end)));
+                .SelectMany(
+                    station => ExclusionPolicy.Changes(inspection, station, inspection.Checks.FlagsOf(station, from, end), from, end)));
             (to, reports) = (from, reports + inspection.Sheet.Count);
         }
 

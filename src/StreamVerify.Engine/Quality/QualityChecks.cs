@@ -138,7 +138,8 @@ internal sealed class QualityChecks(CheckLimits limits, ReportSheet sheet, Netwo
         // Without a forecast, only a value far beyond the range says which unit it is in.
         var likely = float.IsNaN(report.Expected)
             ? readings.Where(_ => report.Value > high + (high - low) / 2 || report.Value < low - (high - low) / 2)
-            : readings.Where(r => Math.Abs(r.Value - report.Expected) <= limits.Departure / 3).OrderBy(r => Math.Abs(r.Value - report.Expected));
+            : readings.Where(r => Math.Abs(r.Value - report.Expected) <= limits.Departure / 3)
+                .OrderBy(r => Math.Abs(r.Value - report.Expected));
         return likely.Select(r => $"{Amount(report.Value, null)} is probably in {r.Unit}, and so means {Show(r.Value)}").FirstOrDefault();
     }
 

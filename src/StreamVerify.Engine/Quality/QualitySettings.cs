@@ -28,7 +28,8 @@ public sealed class QualitySettings
     public void Validate()
     {
         Rulebook.Require(Window.TotalDays is >= 1 and <= 30, "monitoring.quality.window must be between 1d and 30d.");
-        Rulebook.Require(NeighbourKilometres is > 0 and <= 2000, "monitoring.quality.neighbour_kilometres must be above 0 and at most 2000.");
+        Rulebook.Require(
+            NeighbourKilometres is > 0 and <= 2000, "monitoring.quality.neighbour_kilometres must be above 0 and at most 2000.");
         foreach (var (name, checks) in Variables)
         {
             Rulebook.Require(

@@ -19,7 +19,8 @@ public static class Wording
         return value.ToString(format, CultureInfo.InvariantCulture) + (unit is null or "1" ? "" : $" {unit}");
     }
 
-    internal static string Moment(long epochSeconds) => DateOf(epochSeconds).ToString("yyyy-MM-dd HH:mm 'UTC'", CultureInfo.InvariantCulture);
+    internal static string Moment(long epochSeconds) =>
+        DateOf(epochSeconds).ToString("yyyy-MM-dd HH:mm 'UTC'", CultureInfo.InvariantCulture);
 
     internal static string Span(double seconds) => seconds switch
     {

@@ -46,7 +46,8 @@ public sealed record CatalogView(
 
     internal static string Describe(ForecastKinds kinds) => string.Join(" and ", KindNames(kinds)).Replace('_', ' ');
 
-    internal static string[] DiagramsFor(ScoreRequest request) => [.. Diagrams.All.Select(diagram => diagram.Name).Where(name => Diagrams.Applies(name, request))];
+    internal static string[] DiagramsFor(ScoreRequest request) =>
+        [.. Diagrams.All.Select(diagram => diagram.Name).Where(name => Diagrams.Applies(name, request))];
 
     internal static CatalogView From(Inventory inventory, VariableRegistry registry, IReadOnlyList<StationRecord> stations) => new(
         [.. inventory.Subjects.Select(subject => subject.Model).Distinct()],
@@ -57,7 +58,8 @@ public sealed record CatalogView(
         [.. stations.Take(MaxStations)]);
 
     private static string[] KindNames(ForecastKinds kinds) =>
-        [.. Enum.GetValues<ForecastKinds>().Where(kind => kind != 0 && kinds.HasFlag(kind)).Select(kind => JsonNamingPolicy.SnakeCaseLower.ConvertName(kind.ToString()))];
+        [.. Enum.GetValues<ForecastKinds>().Where(kind => kind != 0 && kinds.HasFlag(kind))
+            .Select(kind => JsonNamingPolicy.SnakeCaseLower.ConvertName(kind.ToString()))];
 
     private static VariableEntry Variable(string name, Inventory inventory, VariableRegistry registry)
     {
@@ -71,7 +73,8 @@ public sealed record CatalogView(
             registry.Categories(name),
             inventory.Observations(name)?.Newest is { } newest ? Times.Format(newest) : null,
             inventory.Climatology(name) is not null,
-            [.. inventory.Subjects.Where(subject => subject.Variable == name).Select(subject => Forecast(subject, QueryPlan.RequestFor(subject, new Query(), inventory, registry)))]);
+            [.. inventory.Subjects.Where(subject => subject.Variable == name)
+                .Select(subject => Forecast(subject, QueryPlan.RequestFor(subject, new Query(), inventory, registry)))]);
     }
 
     private static ForecastEntry Forecast(Subject subject, ScoreRequest request)

@@ -15,7 +15,12 @@ internal sealed class EmptyResult(ITileSet tiles, VariableRegistry registry, Que
     {
         if (plan.Inventory.Subjects.Count == 0)
         {
-            return [plan.Inventory.Series.Count == 0 ? "No forecasts or observations have arrived." : "No forecasts have arrived, so the observations are waiting."];
+            return
+            [
+                plan.Inventory.Series.Count == 0
+                    ? "No forecasts or observations have arrived."
+                    : "No forecasts have arrived, so the observations are waiting.",
+            ];
         }
 
         if (plan.Subjects.Length == 0)
@@ -27,7 +32,9 @@ internal sealed class EmptyResult(ITileSet tiles, VariableRegistry registry, Que
         var reasons = new List<string>();
         foreach (var subject in plan.Subjects.Take(SubjectsExplained))
         {
-            reasons.Add($"{subject.Model} {subject.Variable}: {(subject.Series.Ledger.Paired > 0 ? Filtered(subject.Series) : await UnpairedAsync(subject))}");
+            reasons.Add(
+                $"{subject.Model} {subject.Variable}: "
+                + $"{(subject.Series.Ledger.Paired > 0 ? Filtered(subject.Series) : await UnpairedAsync(subject))}");
         }
 
         return reasons;
@@ -49,12 +56,15 @@ internal sealed class EmptyResult(ITileSet tiles, VariableRegistry registry, Que
         var selection = plan.Selection;
         if (!series.Leads.Any(selection.HasLead))
         {
-            return string.Create(CultureInfo.InvariantCulture, $"no lead is selected; there are {series.Leads.Length} from {Leads.ToHours(series.Leads[0])} to {Leads.ToHours(series.Leads[^1])} h.");
+            return string.Create(
+                CultureInfo.InvariantCulture,
+                $"no lead is selected; there are {series.Leads.Length} from {Leads.ToHours(series.Leads[0])} to {Leads.ToHours(series.Leads[^1])} h.");
         }
 
         if (selection.From > series.Newest || selection.LastDay < series.FirstDay)
         {
-            return $"no pair lies in the selected time; the forecasts are valid from {Span(series)}, and the newest pair is at {Times.Format(series.Newest!.Value)}.";
+            return $"no pair lies in the selected time; the forecasts are valid from {Span(series)}, "
+                + $"and the newest pair is at {Times.Format(series.Newest!.Value)}.";
         }
 
         return plan.Query.Equalize
@@ -68,9 +78,12 @@ internal sealed class EmptyResult(ITileSet tiles, VariableRegistry registry, Que
         var source = registry.Rules.For(subject.Variable).Settings.Accumulate?.From;
         if ((plan.Inventory.Observations(subject.Variable) ?? plan.Inventory.Observations(source ?? "")) is not { } reports)
         {
-            var observed = plan.Inventory.Series.Keys.Where(key => key.Kind == RecordKind.Observation).Select(key => key.Variable).Except([subject.Variable]);
+            var observed = plan.Inventory.Series.Keys.Where(key => key.Kind == RecordKind.Observation)
+                .Select(key => key.Variable)
+                .Except([subject.Variable]);
             var nearest = Spelling.Nearest(subject.Variable, observed);
-            return $"there are no observations of '{subject.Variable}'." + (nearest is null ? "" : $" The nearest observed variable is '{nearest}'; names must match exactly.");
+            return $"there are no observations of '{subject.Variable}'."
+                + (nearest is null ? "" : $" The nearest observed variable is '{nearest}'; names must match exactly.");
         }
 
         if (forecasts.Ledger.Implausible > 0)
@@ -80,19 +93,22 @@ internal sealed class EmptyResult(ITileSet tiles, VariableRegistry registry, Que
 
         if (forecasts.Ledger.Excluded > 0)
         {
-            return $"its observations are excluded ({reports.Ledger.Implausible} out of range, {reports.Ledger.Excluded} by an exclusion). Check their unit, and variables.{subject.Variable}.range.";
+            return $"its observations are excluded ({reports.Ledger.Implausible} out of range, {reports.Ledger.Excluded} by an exclusion). "
+                + $"Check their unit, and variables.{subject.Variable}.range.";
         }
 
         var (forecastStations, observedStations) = (await StationsAsync(forecasts.Key), await StationsAsync(reports.Key));
         if (!forecastStations.Overlaps(observedStations))
         {
             var example = forecastStations.Min!;
-            return $"the forecasts and observations have no station in common: for example '{example}' is forecast and '{Spelling.Nearest(example, observedStations)}' is observed. Names are compared as text.";
+            return $"the forecasts and observations have no station in common: for example '{example}' is forecast and "
+                + $"'{Spelling.Nearest(example, observedStations)}' is observed. Names are compared as text.";
         }
 
         return forecasts.LastDay + 1 < reports.FirstDay || reports.LastDay + 1 < forecasts.FirstDay
             ? $"the times never coincide: the forecasts are valid from {Span(forecasts)} and the observations from {Span(reports)}."
-            : $"the times never coincide at any station: for example a forecast is valid at {Times.Format(forecasts.NewestIssue + forecasts.Leads[0])} and an observation at {Times.Format(reports.NewestIssue)}. "
+            : $"the times never coincide at any station: for example a forecast is valid at "
+                + $"{Times.Format(forecasts.NewestIssue + forecasts.Leads[0])} and an observation at {Times.Format(reports.NewestIssue)}. "
                 + $"Check time zones and leads, or set variables.{subject.Variable}.tolerance.";
     }
 

@@ -13,13 +13,16 @@ internal sealed class IndexQuery(QueryRunner runner, Rulebook rules, Query query
     {
         if (rules.Settings.Index.Count == 0 || query.Scores.Length > 1)
         {
-            throw new QueryException($"score: ask for {QueryParser.IndexScore} alone, and list its terms under 'index' in the configuration.");
+            throw new QueryException(
+                $"score: ask for {QueryParser.IndexScore} alone, and list its terms under 'index' in the configuration.");
         }
 
         GroupColumn[] by = [.. query.By.Where(key => key.By != GroupBy.Lead)];
-        var terms = rules.Settings.Index.SelectMany(term => term.Leads.Select(lead => (TimeSpan?)lead).DefaultIfEmpty().Select(lead => (Term: term, Lead: lead))).ToList();
+        var terms = rules.Settings.Index.SelectMany(
+            term => term.Leads.Select(lead => (TimeSpan?)lead).DefaultIfEmpty().Select(lead => (Term: term, Lead: lead))).ToList();
         var skills = new SortedDictionary<KeyPart[], Dictionary<int, IndexTerm>>(GroupKeyComparer.Instance);
-        var selection = await runner.WindowAsync(query with { Scores = [], Variables = [.. terms.Select(t => t.Term.Variable)] }, cancellation);
+        var selection = await runner.WindowAsync(
+            query with { Scores = [], Variables = [.. terms.Select(t => t.Term.Variable)] }, cancellation);
         foreach (var (index, (term, lead)) in terms.Index())
         {
             foreach (var group in (await runner.GatherAsync(QueryFor(term, lead, by, selection), null, cancellation)).Groups)
@@ -28,18 +31,24 @@ internal sealed class IndexQuery(QueryRunner runner, Rulebook rules, Query query
                 var rows = Scorer.Score(group.Series.Request with { Confidence = null }, group.Sample);
                 if (rows.Count > 1)
                 {
-                    throw new QueryException($"index: {term.Score} of {term.Variable} has several rows. Give its term a threshold, or use another score.");
+                    throw new QueryException(
+                        $"index: {term.Score} of {term.Variable} has several rows. Give its term a threshold, or use another score.");
                 }
 
                 skills.TryAdd(key, []);
-                skills[key][index] = new IndexTerm(NameOf(term, lead), term.Weight, rows[0].Value, rows[0].N) { Source = (group.Series.Request, group.Sample) };
+                skills[key][index] = new IndexTerm(NameOf(term, lead), term.Weight, rows[0].Value, rows[0].N)
+                {
+                    Source = (group.Series.Request, group.Sample),
+                };
             }
         }
 
         var table = skills.Select(group =>
         {
-            var row = SummaryIndex.Combine(terms.Select((t, i) => group.Value.GetValueOrDefault(i, new IndexTerm(NameOf(t.Term, t.Lead), t.Term.Weight, null, 0))));
-            return (object?[])[.. group.Key.Select(part => part.Cell), "", QueryParser.IndexScore, row.Value, row.Lower, row.Upper, row.N, row.Note];
+            var row = SummaryIndex.Combine(
+                terms.Select((t, i) => group.Value.GetValueOrDefault(i, new IndexTerm(NameOf(t.Term, t.Lead), t.Term.Weight, null, 0))));
+            return (object?[])
+                [.. group.Key.Select(part => part.Cell), "", QueryParser.IndexScore, row.Value, row.Lower, row.Upper, row.N, row.Note];
         });
         return new ResultTable(QueryRunner.ScoreColumns(query with { By = by }), [.. table])
         {
@@ -48,7 +57,9 @@ internal sealed class IndexQuery(QueryRunner runner, Rulebook rules, Query query
     }
 
     private static string NameOf(IndexTermSettings term, TimeSpan? lead) =>
-        string.Create(CultureInfo.InvariantCulture, $"{term.Variable} {term.Score}{term.Threshold}{(lead is null ? "" : $" at {lead.Value.TotalHours} h")}");
+        string.Create(
+            CultureInfo.InvariantCulture,
+            $"{term.Variable} {term.Score}{term.Threshold}{(lead is null ? "" : $" at {lead.Value.TotalHours} h")}");
 
     private Query QueryFor(IndexTermSettings term, TimeSpan? lead, GroupColumn[] by, Selection selection) => query with
     {

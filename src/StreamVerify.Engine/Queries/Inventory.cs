@@ -22,7 +22,8 @@ public sealed record Subject(string Model, string Variable, SeriesDescription Se
             _ => ForecastKinds.None,
         });
 
-    public IEnumerable<Event> IssuedEvents => Series.Slots.Where(slot => slot.Kind == SlotKind.Probability).Select(slot => slot.Event).Order();
+    public IEnumerable<Event> IssuedEvents =>
+        Series.Slots.Where(slot => slot.Kind == SlotKind.Probability).Select(slot => slot.Event).Order();
 }
 
 /// <summary>What all tiles together hold at one moment.</summary>
@@ -38,12 +39,17 @@ public sealed class Inventory
             .SelectMany((tile, index) => tile.Series.Where(series => series.Key.Kind == RecordKind.Forecast || layout.IsFirstBand(index)))
             .GroupBy(series => series.Key).ToDictionary(parts => parts.Key, parts => Merge([.. parts]));
         var forecasts = Series.Values.Where(series => series.Key.Kind == RecordKind.Forecast && series.Ledger.Stored > 0).ToList();
-        var subjects = forecasts.Select(series => new Subject(series.Key.Model, series.Key.Variable, series, WindOf(rules, series.Key.Variable))).ToList();
+        var subjects = forecasts
+            .Select(series => new Subject(series.Key.Model, series.Key.Variable, series, WindOf(rules, series.Key.Variable))).ToList();
         foreach (var (name, wind) in rules.Winds)
         {
             subjects.AddRange(forecasts
-                .Where(east => east.Key.Variable == wind.U && Forecasts(east.Key.Model, wind.V!) is not null && Forecasts(east.Key.Model, name) is null)
-                .Select(east => new Subject(east.Key.Model, name, east with { Newest = east.Newest ?? Observations(wind.Direction ?? name)?.Newest }, wind)));
+                .Where(east =>
+                    east.Key.Variable == wind.U && Forecasts(east.Key.Model, wind.V!) is not null
+                        && Forecasts(east.Key.Model, name) is null)
+                .Select(
+                    east => new Subject(
+                        east.Key.Model, name, east with { Newest = east.Newest ?? Observations(wind.Direction ?? name)?.Newest }, wind)));
         }
 
         Subjects = [.. subjects.OrderBy(s => s.Model, StringComparer.Ordinal).ThenBy(s => s.Variable, StringComparer.Ordinal)];
@@ -69,10 +75,12 @@ public sealed class Inventory
 
     public SeriesDescription? Forecasts(string model, string variable) => Find(RecordKind.Forecast, model, variable);
 
-    internal static async Task<Inventory> TakeAsync(ITileSet tiles, VariableRegistry registry, string[] stations, CancellationToken cancellation)
+    internal static async Task<Inventory> TakeAsync(
+        ITileSet tiles, VariableRegistry registry, string[] stations, CancellationToken cancellation)
     {
         var request = new DescribeRequest { Units = registry.CurrentUnits(), Stations = stations };
-        return new Inventory(tiles.Layout, registry.Rules, request.Units, await tiles.EachAsync(tile => tiles.AskAsync(tile, request, cancellation)));
+        return new Inventory(
+            tiles.Layout, registry.Rules, request.Units, await tiles.EachAsync(tile => tiles.AskAsync(tile, request, cancellation)));
     }
 
     private SeriesDescription? Find(RecordKind kind, string model, string variable) =>

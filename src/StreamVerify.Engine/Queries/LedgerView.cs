@@ -47,14 +47,17 @@ public sealed record LedgerView(ValueCounts Forecasts, ValueCounts Observations,
 
     internal static async Task<LedgerView> TakeAsync(ITileSet tiles, Inventory inventory, long? from, CancellationToken cancellation)
     {
-        var all = inventory.Series.Values.OrderBy(s => s.Key.Model, StringComparer.Ordinal).ThenBy(s => s.Key.Variable, StringComparer.Ordinal).ToList();
+        var all = inventory.Series.Values.OrderBy(s => s.Key.Model, StringComparer.Ordinal)
+            .ThenBy(s => s.Key.Variable, StringComparer.Ordinal).ToList();
         var forecasts = all.FindAll(series => series.Key.Kind == RecordKind.Forecast);
         var reports = all.FindAll(series => series.Key.Kind == RecordKind.Observation);
         var small = all.Sum(series => series.Ledger.Stored) <= ExamineAllUpTo;
         var request = new UnusedReportsRequest
         {
             Units = inventory.Units,
-            FirstDays = reports.ToDictionary(s => s.Key.Variable, s => from is { } time ? Days.Of(time) : small ? s.FirstDay : Days.Of(s.Newest ?? 0) + 1 - DaysExamined),
+            FirstDays = reports.ToDictionary(
+                s => s.Key.Variable,
+                s => from is { } time ? Days.Of(time) : small ? s.FirstDay : Days.Of(s.Newest ?? 0) + 1 - DaysExamined),
         };
         var bands = (await tiles.EachAsync(tile => tiles.AskAsync(tile, request, cancellation))).Chunk(tiles.Layout.Bands).ToList();
         var use = reports.ToDictionary(series => series, series => bands.ConvertAll(group => Use(group, series.Key.Variable)));
@@ -74,13 +77,15 @@ public sealed record LedgerView(ValueCounts Forecasts, ValueCounts Observations,
         return total;
     }
 
-    private static ValueCounts OfForecasts(Ledger ledger) => Counts(ledger, "observation_excluded", "label_against_number") with { Paired = ledger.Paired };
+    private static ValueCounts OfForecasts(Ledger ledger) =>
+        Counts(ledger, "observation_excluded", "label_against_number") with { Paired = ledger.Paired };
 
-    private static ValueCounts OfObservations(Ledger ledger, long examined, long waiting) => Counts(ledger, "exclusion", "out_of_range") with
-    {
-        Paired = examined - waiting,
-        NotExamined = Math.Max(0, ledger.Stored - ledger.Excluded - ledger.Implausible - examined),
-    };
+    private static ValueCounts OfObservations(Ledger ledger, long examined, long waiting) =>
+        Counts(ledger, "exclusion", "out_of_range") with
+        {
+            Paired = examined - waiting,
+            NotExamined = Math.Max(0, ledger.Stored - ledger.Excluded - ledger.Implausible - examined),
+        };
 
     private static ValueCounts Counts(Ledger ledger, string excluded, string implausible) => new()
     {
@@ -97,7 +102,8 @@ public sealed record LedgerView(ValueCounts Forecasts, ValueCounts Observations,
     private static (long Examined, long Waiting) Use(UnusedReports[] bands, string variable)
     {
         var first = bands[0].Reports[variable];
-        var waiting = first.Where(report => report.Unused != 0).ToDictionary(report => (report.Time, report.Block), report => report.Unused);
+        var waiting = first.Where(report => report.Unused != 0)
+            .ToDictionary(report => (report.Time, report.Block), report => report.Unused);
         var numbers = bands[0].Stations.Index().ToDictionary(station => station.Item, station => station.Index);
         foreach (var band in waiting.Count == 0 ? [] : bands[1..])
         {

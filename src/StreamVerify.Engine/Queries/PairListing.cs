@@ -5,7 +5,9 @@ using StreamVerify.Engine.Values;
 
 namespace StreamVerify.Engine.Queries;
 
-/// <summary>The matched pairs of a query, in the layout that <c>score</c> reads, by model, variable, valid time, lead and station.</summary>
+/// <summary>
+/// The matched pairs of a query, in the layout that <c>score</c> reads, by model, variable, valid time, lead and station.
+/// </summary>
 public sealed class PairListing
 {
     private const int ValuesPerStep = 100_000;
@@ -28,7 +30,10 @@ public sealed class PairListing
         (this.tiles, this.plan, this.notes) = (tiles, plan, notes);
         slotKinds = [.. SlotColumns.Keys.Where(kind => (kind != SlotKind.Member || plan.Query.Members)
             && plan.Subjects.Any(subject => subject.Wind is null && subject.Series.Slots.Any(slot => slot.Kind == kind)))];
-        Columns = ["model", "station", "variable", "issued", "lead", .. slotKinds.Select(kind => SlotColumns[kind]), "forecast", "observation"];
+        Columns =
+        [
+            "model", "station", "variable", "issued", "lead", .. slotKinds.Select(kind => SlotColumns[kind]), "forecast", "observation",
+        ];
     }
 
     public IReadOnlyList<string> Columns { get; }
@@ -40,7 +45,8 @@ public sealed class PairListing
     public Task<IReadOnlyList<string>> NotesAsync() => notes(!Any);
 
     /// <summary>A few days at a time, so that memory does not grow with the listing.</summary>
-    public async IAsyncEnumerable<(SeriesQuery Series, List<MatchedPair> Pairs)> StepsAsync([EnumeratorCancellation] CancellationToken cancellation)
+    public async IAsyncEnumerable<(SeriesQuery Series, List<MatchedPair> Pairs)> StepsAsync(
+        [EnumeratorCancellation] CancellationToken cancellation)
     {
         foreach (var (subject, series) in plan.Subjects.Zip(plan.Series))
         {
@@ -53,7 +59,11 @@ public sealed class PairListing
                     Units = plan.Inventory.Units,
                     Series = series,
                     Members = plan.Query.Members,
-                    Selection = selection with { From = Math.Max(Days.Start(day), selection.From ?? long.MinValue), To = Math.Min(Days.Start(day + step), selection.To ?? long.MaxValue) },
+                    Selection = selection with
+                    {
+                        From = Math.Max(Days.Start(day), selection.From ?? long.MinValue),
+                        To = Math.Min(Days.Start(day + step), selection.To ?? long.MaxValue),
+                    },
                 };
                 var pairs = (await tiles.EachAsync(tile => tiles.AskAsync(tile, request, cancellation))).SelectMany(part => part).ToList();
                 pairs.Sort(Compare);
@@ -78,7 +88,8 @@ public sealed class PairListing
     private static int Compare(MatchedPair a, MatchedPair b) =>
         (a.Time, a.Lead).CompareTo((b.Time, b.Lead)) is var byTime and not 0 ? byTime
         : string.CompareOrdinal(a.Station, b.Station) is var byStation and not 0 ? byStation
-        : (a.Slot.Kind, a.Slot.Comparison, a.Slot.Number).CompareTo((b.Slot.Kind, b.Slot.Comparison, b.Slot.Number)) is var bySlot and not 0 ? bySlot
+        : (a.Slot.Kind, a.Slot.Comparison, a.Slot.Number).CompareTo((b.Slot.Kind, b.Slot.Comparison, b.Slot.Number))
+            is var bySlot and not 0 ? bySlot
         : string.CompareOrdinal(a.Slot.Label, b.Slot.Label) is var byLabel and not 0 ? byLabel
         : (a.Forecast, a.Observation).CompareTo((b.Forecast, b.Observation));
 }

@@ -97,7 +97,11 @@ public static partial class QueryParser
             Leads = Ranges("lead", List("lead"), text => Duration("lead", text)),
             From = Time("from", One("from")),
             To = Time("to", One("to")),
-            Months = [.. List("season").SelectMany(name => Seasons.GetValueOrDefault(name) ?? throw Wrong("season", name, "write DJF, MAM, JJA or SON"))],
+            Months =
+            [
+                .. List("season")
+                    .SelectMany(name => Seasons.GetValueOrDefault(name) ?? throw Wrong("season", name, "write DJF, MAM, JJA or SON")),
+            ],
             Hours = Ranges("hour", List("hour"), text => Whole("hour", text, 0, 23)),
             Cycles = Ranges("cycle", List("cycle"), text => Whole("cycle", text, 0, 23)),
         };
@@ -109,7 +113,8 @@ public static partial class QueryParser
             Window = One("window") is { } window ? Duration("window", window) : null,
             By = List("by") is { Length: > 0 } keys ? By(keys) : new Query().By,
             Scores = Array.ConvertAll(List("score"), Score),
-            Thresholds = Array.ConvertAll(List("threshold"), text => Threshold.TryParse(text, out var t) ? t : throw Wrong("threshold", text, Threshold.Spellings)),
+            Thresholds = Array.ConvertAll(
+                List("threshold"), text => Threshold.TryParse(text, out var t) ? t : throw Wrong("threshold", text, Threshold.Spellings)),
             Edges = Array.ConvertAll(List("edges"), text => Number("edges", text)),
             Scales = Array.ConvertAll(List("scale"), text => Whole("scale", text, 1, 100_000)),
             Reference = One("reference") is { Length: > 0 } reference ? reference : null,
@@ -127,7 +132,8 @@ public static partial class QueryParser
         {
             { Confidence: < 0.5 or > 0.9999 } => "ci: give a level from 0.5 to 0.9999, such as 0.95.",
             { Window: 0 } => "window: give a span above zero, such as 7d.",
-            { Window: not null, Selection: { From: not null, To: not null } } => "window: 'from' and 'to' already fix the span. Leave one of the three out.",
+            { Window: not null, Selection: { From: not null, To: not null } } =>
+                "window: 'from' and 'to' already fix the span. Leave one of the three out.",
             { Thresholds.Length: > Rulebook.MaxThresholds } => $"threshold: give at most {Rulebook.MaxThresholds}.",
             { Edges.Length: >= RecordLimits.Categories } => $"edges: give fewer than {RecordLimits.Categories}.",
             _ when !Rulebook.IsAscending(query.Edges) => "edges: each must be above the one before.",
@@ -149,20 +155,29 @@ public static partial class QueryParser
         var explicitTags = given["tag"].Select(text => text.IndexOfAny(['=', ':']) is var at and > 0
             ? (Tag: text[..at], Value: text[(at + 1)..])
             : throw Wrong("tag", text, "write the tag and its values, as country=NO,SE"));
-        var bareTags = given.Where(entry => Parameters.All(known => known.Name != entry.Key)).SelectMany(entry => entry.Select(value => (Tag: entry.Key, Value: value)));
-        return [.. explicitTags.Concat(bareTags).GroupBy(tag => tag.Tag, tag => tag.Value).Select(tag => new TagFilter(tag.Key, Split(tag.Key, tag)))];
+        var bareTags = given.Where(entry => Parameters.All(known => known.Name != entry.Key))
+            .SelectMany(entry => entry.Select(value => (Tag: entry.Key, Value: value)));
+        return
+        [
+            .. explicitTags.Concat(bareTags).GroupBy(tag => tag.Tag, tag => tag.Value)
+                .Select(tag => new TagFilter(tag.Key, Split(tag.Key, tag))),
+        ];
     }
 
     private static GroupColumn[] By(string[] names)
     {
         // Results are always by model and variable.
-        GroupColumn[] columns = [.. names.Except(["none", "model", "variable"]).Select(name => new GroupColumn(Keys.GetValueOrDefault(name, GroupBy.Tag), name))];
+        GroupColumn[] columns =
+        [
+            .. names.Except(["none", "model", "variable"]).Select(name => new GroupColumn(Keys.GetValueOrDefault(name, GroupBy.Tag), name)),
+        ];
         return columns.Length <= MaxKeys ? columns : throw new QueryException($"by: give at most {MaxKeys} keys.");
     }
 
     private static string Score(string name) => name == IndexScore || ScoreCatalog.Find(name) is not null
         ? name
-        : throw new QueryException($"score: there is no '{name}'.{Spelling.Suggest(name, ScoreCatalog.All.Select(score => score.Name).Append(IndexScore))}");
+        : throw new QueryException(
+            $"score: there is no '{name}'.{Spelling.Suggest(name, ScoreCatalog.All.Select(score => score.Name).Append(IndexScore))}");
 
     private static Interval[] Ranges(string name, string[] items, Func<string, double> parse) => Array.ConvertAll(items, item =>
     {
@@ -174,13 +189,17 @@ public static partial class QueryParser
     // A + in a URL arrives as a space.
     private static long? Time(string name, string? text) =>
         text is null ? null
-        : Times.TryParse(text, out var time, out var reason) || Times.TryParse(SpaceBeforeOffset().Replace(text, "+"), out time, out _) ? time
+        : Times.TryParse(text, out var time, out var reason)
+            || Times.TryParse(SpaceBeforeOffset().Replace(text, "+"), out time, out _) ? time
         : throw new QueryException($"{name}: {reason}");
 
-    private static int Duration(string name, string text) => Leads.TryParse(text, out var seconds, out var reason) ? seconds : throw new QueryException($"{name}: {reason}");
+    private static int Duration(string name, string text) =>
+        Leads.TryParse(text, out var seconds, out var reason) ? seconds : throw new QueryException($"{name}: {reason}");
 
     private static double Number(string name, string text) =>
-        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) && double.IsFinite(number) ? number : throw Wrong(name, text, "write a number");
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) && double.IsFinite(number)
+            ? number
+            : throw Wrong(name, text, "write a number");
 
     private static int Whole(string name, string text, int low, int high) =>
         int.TryParse(text, CultureInfo.InvariantCulture, out var number) && number >= low && number <= high

@@ -56,7 +56,8 @@ internal sealed class QueryPlan
     {
         var rules = registry.Rules.For(subject.Variable);
         var hasClimatology = subject.Wind is null && inventory.Climatology(subject.Variable) is not null;
-        var issued = inventory.Subjects.Where(s => s.Variable == subject.Variable && Wants(query.Models, s.Model)).SelectMany(s => s.IssuedEvents);
+        var issued = inventory.Subjects.Where(s => s.Variable == subject.Variable && Wants(query.Models, s.Model))
+            .SelectMany(s => s.IssuedEvents);
         try
         {
             return new ScoreRequest
@@ -65,10 +66,12 @@ internal sealed class QueryPlan
                 Scales = query.Scales,
                 Events = query.Thresholds.Length > 0 || subject.Kinds == ForecastKinds.Field
                     ? [.. query.Thresholds.Select(rules.ToEvent).Distinct().Order()]
-                    : [.. rules.Events.Concat(query.Scores.Length > 0 ? issued.Order() : subject.IssuedEvents).Distinct().Take(Rulebook.MaxThresholds).Order()],
+                    : [.. rules.Events.Concat(query.Scores.Length > 0 ? issued.Order() : subject.IssuedEvents)
+                        .Distinct().Take(Rulebook.MaxThresholds).Order()],
                 Edges = query.Edges.Length > 0 ? [.. query.Edges.Select(rules.Resolution.ToTicks).Distinct()] : rules.Edges,
                 Categories = query.Edges.Length > 0 && rules.NamesClasses ? []
-                    : inventory.Subjects.Any(s => s.Variable == subject.Variable && s.Kinds.HasFlag(ForecastKinds.CategoryProbabilities)) ? registry.Categories(subject.Variable)
+                    : inventory.Subjects.Any(s => s.Variable == subject.Variable && s.Kinds.HasFlag(ForecastKinds.CategoryProbabilities))
+                        ? registry.Categories(subject.Variable)
                     : [.. rules.Settings.Categories],
                 Resolution = rules.Resolution,
                 Kinds = subject.Kinds,
@@ -84,14 +87,16 @@ internal sealed class QueryPlan
         }
         catch (ArgumentOutOfRangeException)
         {
-            throw new QueryException($"threshold or edges: a value is beyond what '{subject.Variable}' can hold at its resolution. Use a smaller one.");
+            throw new QueryException(
+                $"threshold or edges: a value is beyond what '{subject.Variable}' can hold at its resolution. Use a smaller one.");
         }
     }
 
     private static bool Wants(string[] names, string name) => names.Length == 0 || names.Contains(name);
 
     private static string Kinds(List<(Subject Subject, SeriesQuery Query)> planned) =>
-        string.Join(", ", planned.Take(3).Select(p => $"{p.Subject.Model} {p.Subject.Variable} ({CatalogView.Describe(p.Subject.Kinds)})")) + (planned.Count > 3 ? " and the rest" : "");
+        string.Join(", ", planned.Take(3).Select(p => $"{p.Subject.Model} {p.Subject.Variable} ({CatalogView.Describe(p.Subject.Kinds)})"))
+            + (planned.Count > 3 ? " and the rest" : "");
 
     private SeriesQuery PlanFor(Subject subject, string? diagram, List<Subject> selected)
     {
@@ -101,7 +106,8 @@ internal sealed class QueryPlan
             request = FieldsOrStations(request);
         }
 
-        if (request.Edges.Length == 0 && subject.Series.Labels == 0 && Array.Find(Query.By, key => key.By is GroupBy.ObservedClass or GroupBy.ForecastClass) is { } key)
+        if (request.Edges.Length == 0 && subject.Series.Labels == 0
+            && Array.Find(Query.By, key => key.By is GroupBy.ObservedClass or GroupBy.ForecastClass) is { } key)
         {
             throw new QueryException($"by: {key.Name} needs classes of '{subject.Variable}'. Add edges, such as edges=0,10.");
         }
@@ -118,7 +124,8 @@ internal sealed class QueryPlan
             ReferenceIsCertain = reference?.Kinds is ForecastKinds.Value or ForecastKinds.Label,
             Rivals = !Query.Equalize ? [] : [.. selected
                 .Where(other => other.Variable == subject.Variable && other.Model != subject.Model)
-                .Select(other => new Rival(other.Model, other.Series.Leads, other.Wind is null ? other.Series.Slots : [], other.Series.Labels > 0))],
+                .Select(other =>
+                    new Rival(other.Model, other.Series.Leads, other.Wind is null ? other.Series.Slots : [], other.Series.Labels > 0))],
         };
     }
 
@@ -129,7 +136,9 @@ internal sealed class QueryPlan
         var fields = both with { Kinds = ForecastKinds.Field, Events = Query.Thresholds.Length > 0 ? both.Events : [] };
         var forFields = both.Scales.Length > 0 || (both.Diagram is { } diagram
             ? Diagrams.Applies(diagram, fields) && !Diagrams.Applies(diagram, stations)
-            : Array.Exists(both.Scores, score => ScoreCatalog.Applies(score, fields) && ScoreCatalog.Find(score)!.Family == ScoreCatalog.Find("fss")!.Family));
+            : Array.Exists(
+                both.Scores,
+                score => ScoreCatalog.Applies(score, fields) && ScoreCatalog.Find(score)!.Family == ScoreCatalog.Find("fss")!.Family));
         return forFields ? fields : stations;
     }
 
@@ -142,19 +151,24 @@ internal sealed class QueryPlan
     };
 
     private void NoteUnknown(string what, string[] asked, IEnumerable<string> known) =>
-        Notes.AddRange(asked.Except(known).Take(5).Select(name => $"There are no forecasts of {what} '{name}'.{Spelling.Suggest(name, known.Distinct())}"));
+        Notes.AddRange(
+            asked.Except(known).Take(5)
+                .Select(name => $"There are no forecasts of {what} '{name}'.{Spelling.Suggest(name, known.Distinct())}"));
 
     private void CheckTags()
     {
         if (Array.Find(Query.By, key => key.By == GroupBy.Tag && !Inventory.Tags.Contains(key.Name)) is { } key)
         {
-            throw new QueryException($"by: '{key.Name}' is neither a key nor a tag of any station.{Spelling.Suggest(key.Name, QueryParser.KeyNames.Concat(Inventory.Tags))}");
+            throw new QueryException(
+                $"by: '{key.Name}' is neither a key nor a tag of any "
+                + $"station.{Spelling.Suggest(key.Name, QueryParser.KeyNames.Concat(Inventory.Tags))}");
         }
 
         if (Array.Find(Query.Selection.Tags, filter => !Inventory.Tags.Contains(filter.Tag)) is { } filter)
         {
             var known = QueryParser.Parameters.Select(parameter => parameter.Name).Append("format").Concat(Inventory.Tags);
-            throw new QueryException($"'{filter.Tag}' is neither a parameter nor a tag of any station.{Spelling.Suggest(filter.Tag, known)}");
+            throw new QueryException(
+                $"'{filter.Tag}' is neither a parameter nor a tag of any station.{Spelling.Suggest(filter.Tag, known)}");
         }
     }
 
@@ -163,17 +177,20 @@ internal sealed class QueryPlan
         string[] known = [SeriesQuery.Persistence, SeriesQuery.Climatology, .. Inventory.Subjects.Select(s => s.Model)];
         if (Query.Reference is { } reference && subjects.Count > 0 && !known.Contains(reference))
         {
-            throw new QueryException($"reference: '{reference}' is not persistence, climatology or a known model.{Spelling.Suggest(reference, known)}");
+            throw new QueryException(
+                $"reference: '{reference}' is not persistence, climatology or a known model.{Spelling.Suggest(reference, known)}");
         }
     }
 
     private static void CheckApplies(
-        string what, List<(Subject Subject, SeriesQuery Query)> planned, Func<ScoreRequest, string?> missing, Func<ScoreRequest, IEnumerable<string>> applicable)
+        string what, List<(Subject Subject, SeriesQuery Query)> planned, Func<ScoreRequest, string?> missing,
+        Func<ScoreRequest, IEnumerable<string>> applicable)
     {
         if (planned.Count > 0 && planned.TrueForAll(p => missing(p.Query.Request) is not null))
         {
             // A missing threshold or reference is easier to mend than the wrong kind of forecast.
-            var reason = planned.Select(p => missing(p.Query.Request)!).OrderByDescending(text => text.Contains(": add", StringComparison.Ordinal)).First();
+            var reason = planned.Select(p => missing(p.Query.Request)!)
+                .OrderByDescending(text => text.Contains(": add", StringComparison.Ordinal)).First();
             var others = string.Join(", ", planned.SelectMany(p => applicable(p.Query.Request)).Distinct());
             throw new QueryException($"{what} {reason}. What applies to {Kinds(planned)}: {others}.");
         }

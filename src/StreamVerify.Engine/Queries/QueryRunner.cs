@@ -32,13 +32,15 @@ public sealed class QueryRunner(ITileSet tiles, VariableRegistry registry)
     {
         if (!DiagramNames.Contains(kind))
         {
-            throw new QueryException($"There is no diagram '{kind}'.{Spelling.Suggest(kind, DiagramNames)} The diagrams are {string.Join(", ", DiagramNames)}.");
+            throw new QueryException(
+                $"There is no diagram '{kind}'.{Spelling.Suggest(kind, DiagramNames)} The diagrams are {string.Join(", ", DiagramNames)}.");
         }
 
         if (kind == Scorecard.Name)
         {
             var (cardPlan, cardGroups) = await GatherAsync(Scorecard.Prepare(query), null, cancellation);
-            var card = await TableAsync(cardPlan, [.. KeyColumns(query), .. Scorecard.Columns], Scorecard.Rows(cardGroups, cancellation), cancellation);
+            var card = await TableAsync(
+                cardPlan, [.. KeyColumns(query), .. Scorecard.Columns], Scorecard.Rows(cardGroups, cancellation), cancellation);
             return card.Rows.Count == 0 ? card : card with { Notes = [.. card.Notes, Scorecard.Caveat] };
         }
 
@@ -62,8 +64,10 @@ public sealed class QueryRunner(ITileSet tiles, VariableRegistry registry)
     {
         var lists = await tiles.EachAsync(tile => tiles.AskAsync(tile, new StationsRequest(), cancellation));
         return new StationList(
-            [.. lists.SelectMany(list => list.Stations).DistinctBy(station => station.Station).OrderBy(station => station.Station, StringComparer.Ordinal)],
-            [.. lists.SelectMany(list => list.Exclusions).DistinctBy(e => (e.Station, e.Id)).OrderBy(e => e.Station, StringComparer.Ordinal).ThenBy(e => e.Id, StringComparer.Ordinal)]);
+            [.. lists.SelectMany(list => list.Stations).DistinctBy(station => station.Station)
+                .OrderBy(station => station.Station, StringComparer.Ordinal)],
+            [.. lists.SelectMany(list => list.Exclusions).DistinctBy(e => (e.Station, e.Id))
+                .OrderBy(e => e.Station, StringComparer.Ordinal).ThenBy(e => e.Id, StringComparer.Ordinal)]);
     }
 
     /// <param name="examineFrom">Search for the forecasts of observations from this time on; null for a span that is quick.</param>
@@ -78,22 +82,28 @@ public sealed class QueryRunner(ITileSet tiles, VariableRegistry registry)
     }
 
     /// <summary>The query's selection, with its window turned into times.</summary>
-    internal async Task<Selection> WindowAsync(Query query, CancellationToken cancellation) => (await PlanAsync(query, null, cancellation)).Selection;
+    internal async Task<Selection> WindowAsync(Query query, CancellationToken cancellation) =>
+        (await PlanAsync(query, null, cancellation)).Selection;
 
-    internal static string[] ScoreColumns(Query query) => [.. KeyColumns(query), "threshold", "score", "value", "lower", "upper", "n", "note"];
+    internal static string[] ScoreColumns(Query query) =>
+        [.. KeyColumns(query), "threshold", "score", "value", "lower", "upper", "n", "note"];
 
     private static string[] KeyColumns(Query query) => ["model", "variable", .. query.By.Select(key => key.Name)];
 
     private async Task<QueryPlan> PlanAsync(Query query, string? diagram, CancellationToken cancellation) =>
         new(query, diagram, await Inventory.TakeAsync(tiles, registry, query.Selection.Stations, cancellation), registry);
 
-    private async Task<ResultTable> TableAsync(QueryPlan plan, string[] columns, IEnumerable<object?[]> rows, CancellationToken cancellation)
+    private async Task<ResultTable> TableAsync(
+        QueryPlan plan, string[] columns, IEnumerable<object?[]> rows, CancellationToken cancellation)
     {
         var table = new List<object?[]>();
         foreach (var row in rows)
         {
             cancellation.ThrowIfCancellationRequested();
-            table.Add(table.Count < MaxRows ? row : throw new QueryException($"The result has more than {MaxRows} rows. Filter it, or ask for fewer scores."));
+            table.Add(
+                table.Count < MaxRows
+                    ? row
+                    : throw new QueryException($"The result has more than {MaxRows} rows. Filter it, or ask for fewer scores."));
         }
 
         return new ResultTable(columns, table) { Notes = await NotesAsync(plan, table.Count == 0, cancellation) };

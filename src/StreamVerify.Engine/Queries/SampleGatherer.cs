@@ -20,7 +20,8 @@ internal sealed class SampleGatherer(ITileSet tiles, Rulebook rules, QueryPlan p
     /// <summary>The most stored values that one query may read.</summary>
     public const long MaxValuesRead = 5_000_000_000;
 
-    private readonly Dictionary<KeyPart[], Sample>[] merged = Array.ConvertAll(plan.Series, _ => new Dictionary<KeyPart[], Sample>(GroupKeyComparer.Instance));
+    private readonly Dictionary<KeyPart[], Sample>[] merged = Array.ConvertAll(
+        plan.Series, _ => new Dictionary<KeyPart[], Sample>(GroupKeyComparer.Instance));
     private readonly Lock gate = new();
     private long pairsKept;
     private long valuesRead;
@@ -29,7 +30,8 @@ internal sealed class SampleGatherer(ITileSet tiles, Rulebook rules, QueryPlan p
 
     public async Task<List<Group>> GatherAsync()
     {
-        var request = new SummariseRequest { Units = plan.Inventory.Units, Selection = plan.Selection, By = plan.Query.By, Series = plan.Series };
+        var request =
+            new SummariseRequest { Units = plan.Inventory.Units, Selection = plan.Selection, By = plan.Query.By, Series = plan.Series };
         if (Array.Exists(plan.Series, series => series.CrossesBands))
         {
             for (var group = 0; group < tiles.Layout.Groups; group++)
@@ -40,11 +42,14 @@ internal sealed class SampleGatherer(ITileSet tiles, Rulebook rules, QueryPlan p
         }
         else if (plan.Series.Length > 0)
         {
-            await Task.WhenAll(Enumerable.Range(0, tiles.Layout.Count).Select(tile => DrainAsync(request, next => tiles.AskAsync(tile, next, cancellation))));
+            await Task.WhenAll(
+                Enumerable.Range(0, tiles.Layout.Count)
+                    .Select(tile => DrainAsync(request, next => tiles.AskAsync(tile, next, cancellation))));
         }
 
         return [.. merged.SelectMany((samples, index) => samples
-            .OrderBy(group => group.Key, GroupKeyComparer.Instance).Select(group => new Group(plan.Series[index], group.Key, group.Value)))];
+            .OrderBy(group => group.Key, GroupKeyComparer.Instance)
+            .Select(group => new Group(plan.Series[index], group.Key, group.Value)))];
     }
 
     private async Task DrainAsync(SummariseRequest request, Func<SummariseRequest, Task<SampleSet>> ask)
@@ -78,8 +83,12 @@ internal sealed class SampleGatherer(ITileSet tiles, Rulebook rules, QueryPlan p
             }
 
             refusal ??= groups > Grouper.MaxGroups ? Grouper.TooManyGroups()
-                : pairsKept > Sample.MaxPairs ? new QueryException($"Medians, ranks and other results that need the pairs themselves are limited to {Sample.MaxPairs} pairs. Narrow the query, or ask for other scores.")
-                : valuesRead > MaxValuesRead ? new QueryException($"The query reads more than {MaxValuesRead} stored values. Narrow it, or configure its thresholds so that running summaries can answer.")
+                : pairsKept > Sample.MaxPairs ? new QueryException(
+                    $"Medians, ranks and other results that need the pairs themselves are limited to {Sample.MaxPairs} pairs. "
+                    + "Narrow the query, or ask for other scores.")
+                : valuesRead > MaxValuesRead ? new QueryException(
+                    $"The query reads more than {MaxValuesRead} stored values. Narrow it, "
+                    + "or configure its thresholds so that running summaries can answer.")
                 : null;
             if (refusal is not null)
             {
@@ -91,12 +100,22 @@ internal sealed class SampleGatherer(ITileSet tiles, Rulebook rules, QueryPlan p
     // An analysis or a previous run lies in another band, so the group's bands are brought together in one tile.
     private async Task<Tile> CopyGroupAsync(int group)
     {
-        var variables = plan.Series.SelectMany(s => new[] { s.Variable, s.Wind?.Speed, s.Wind?.Direction, s.Wind?.U, s.Wind?.V }).OfType<string>().ToList();
+        var variables = plan.Series.SelectMany(s => new[] { s.Variable, s.Wind?.Speed, s.Wind?.Direction, s.Wind?.U, s.Wind?.V })
+            .OfType<string>()
+            .ToList();
         var lookBack = 33 + plan.Subjects.Max(subject => subject.Series.Leads[^1]) / Days.Seconds;
         var request = new ExportRequest
         {
-            Variables = [.. variables.Concat(variables.Select(name => rules.For(name).Settings.Accumulate?.From).OfType<string>()).Distinct()],
-            Models = [.. plan.Series.SelectMany(s => s.Rivals.Select(rival => rival.Model).Append(s.Model).Append(s.Reference)).OfType<string>().Distinct()],
+            Variables =
+            [
+                .. variables.Concat(variables.Select(name => rules.For(name).Settings.Accumulate?.From).OfType<string>()).Distinct(),
+            ],
+            Models =
+            [
+                .. plan.Series.SelectMany(s => s.Rivals.Select(rival => rival.Model).Append(s.Model).Append(s.Reference))
+                    .OfType<string>()
+                    .Distinct(),
+            ],
             FirstDay = plan.Selection.From is null ? int.MinValue : plan.Selection.FirstDay - lookBack,
             LastDay = plan.Selection.To is null ? int.MaxValue : plan.Selection.LastDay + 1,
         };
@@ -106,10 +125,13 @@ internal sealed class SampleGatherer(ITileSet tiles, Rulebook rules, QueryPlan p
         {
             for (var position = ScanPosition.Start; position is not null;)
             {
-                (var batch, position) = await tiles.AskAsync(tiles.Layout.TileAt(group, band), request with { Shared = band == 0, Position = position }, cancellation);
+                (var batch, position) = await tiles.AskAsync(
+                    tiles.Layout.TileAt(group, band), request with { Shared = band == 0, Position = position }, cancellation);
                 if ((copied += batch.Length) > MaxCopiedBytes)
                 {
-                    throw new QueryException("Comparing with an analysis or the previous run needs too many values here. Give a shorter window, or fewer models and variables.");
+                    throw new QueryException(
+                        "Comparing with an analysis or the previous run needs too many values here. Give a shorter window, "
+                        + "or fewer models and variables.");
                 }
 
                 whole.Apply(batch);

@@ -2,7 +2,9 @@ using StreamVerify.Scores;
 
 namespace StreamVerify.Engine.Queries;
 
-/// <summary>Says, for each group and score, whether a model is better or worse than its reference, allowing for the number of comparisons.</summary>
+/// <summary>
+/// Says, for each group and score, whether a model is better or worse than its reference, allowing for the number of comparisons.
+/// </summary>
 public static class Scorecard
 {
     public const string Name = "scorecard";
@@ -20,24 +22,35 @@ public static class Scorecard
     {
         if (query.Reference is null)
         {
-            throw new QueryException("reference: a scorecard compares with a reference. Add reference=persistence, climatology or a model.");
+            throw new QueryException(
+                "reference: a scorecard compares with a reference. Add reference=persistence, climatology or a model.");
         }
 
         var scores = query.Scores.Select(name => ScoreCatalog.Find(name) is { } score && (score.Compares ?? name) is var plain
             && ScoreCatalog.Find(plain)!.Orientation != Orientation.None
                 ? plain
-                : throw new QueryException($"score: no value of {name} is better than another, so it has no place on a scorecard. Use one such as rmse or ets."));
+                : throw new QueryException(
+                    $"score: no value of {name} is better than another, so it has no place on a scorecard. Use one such as rmse or ets."));
         return query with { Scores = [.. scores.Distinct()], Confidence = query.Confidence ?? 0.95 };
     }
 
     internal static IEnumerable<object?[]> Rows(List<Group> groups, CancellationToken cancellation)
     {
-        var requests = groups.Select(group => group.Series.Request).Distinct().ToDictionary(request => request, request => request with { Confidence = null });
+        var requests = groups.Select(group => group.Series.Request).Distinct()
+            .ToDictionary(request => request, request => request with { Confidence = null });
         var plain = groups.ConvertAll(group => Scorer.Score(requests[group.Series.Request], group.Sample));
         var comparisons = Math.Max(1, plain.Sum(rows => rows.Count(row => IsDifference(row) && row.Value is not null)));
         foreach (var (request, without) in requests.ToList())
         {
-            string[] differences = [.. groups.Zip(plain).Where(g => g.First.Series.Request == request).SelectMany(g => g.Second).Where(IsDifference).Select(row => row.Score).Distinct()];
+            string[] differences =
+            [
+                .. groups.Zip(plain)
+                    .Where(g => g.First.Series.Request == request)
+                    .SelectMany(g => g.Second)
+                    .Where(IsDifference)
+                    .Select(row => row.Score)
+                    .Distinct(),
+            ];
             requests[request] = differences.Length == 0 ? without : request with { Scores = differences, Comparisons = comparisons };
         }
 
@@ -48,7 +61,11 @@ public static class Scorecard
             {
                 var score = row.Score[..^DiffSuffix.Length];
                 var skill = points.FirstOrDefault(other => other.Score == score + SkillSuffix && other.Threshold == row.Threshold).Value;
-                yield return [.. group.Cells, row.Threshold, score, row.Value, row.Lower, row.Upper, skill, row.N, Verdict(row, ScoreCatalog.Find(score)!.Orientation), row.Note];
+                yield return
+                [
+                    .. group.Cells, row.Threshold, score, row.Value, row.Lower, row.Upper, skill, row.N,
+                    Verdict(row, ScoreCatalog.Find(score)!.Orientation), row.Note,
+                ];
             }
         }
     }

@@ -22,7 +22,9 @@ internal sealed class Archive(TileState state)
     private readonly Dictionary<int, (Series Dropped, Event[] Events)> bySeries = [];
     private bool changed;
 
-    /// <summary>The first day whose forecasts are kept. Only later days take values, as a report can verify the day before its own.</summary>
+    /// <summary>
+    /// The first day whose forecasts are kept. Only later days take values, as a report can verify the day before its own.
+    /// </summary>
     public int FirstDay { get; private set; } = int.MinValue;
 
     public bool IsEmpty => bySeries.Count == 0;
@@ -60,7 +62,9 @@ internal sealed class Archive(TileState state)
         }
     }
 
-    /// <summary>Drops forecasts before a day, or as a step towards it those of the oldest few days. The summaries must be up to date.</summary>
+    /// <summary>
+    /// Drops forecasts before a day, or as a step towards it those of the oldest few days. The summaries must be up to date.
+    /// </summary>
     public void DropBefore(int day, Bookkeeper books)
     {
         const int DaysPerStep = 8;
@@ -191,6 +195,7 @@ internal sealed class Archive(TileState state)
 
     private QueryException Refusal() => new(string.Create(
         CultureInfo.InvariantCulture,
-        $"This query needs values from before {Days.Date(FirstDay):yyyy-MM-dd}, which retention has dropped. Give a later 'from', or ask what the " +
-        $"summaries hold: the usual scores at the thresholds configured then, by lead and either station or whole days, with no reference."));
+        $"This query needs values from before {Days.Date(FirstDay):yyyy-MM-dd}, which retention has dropped. Give a later 'from', or "
+        + $"ask what the summaries hold: the usual scores at the thresholds configured then, "
+        + $"by lead and either station or whole days, with no reference."));
 }

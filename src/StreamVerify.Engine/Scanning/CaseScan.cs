@@ -47,7 +47,8 @@ internal sealed class CaseScan
 
     public long ValuesRead { get; private set; }
 
-    public List<int> DaysFrom(int first) => Source.DaysOf(query.Model, Math.Max(first, selection.FirstDay), selection.LastDay).FindAll(selection.HasDay);
+    public List<int> DaysFrom(int first) =>
+        Source.DaysOf(query.Model, Math.Max(first, selection.FirstDay), selection.LastDay).FindAll(selection.HasDay);
 
     /// <summary>Each slice of the day that has selected pairs, with their stations.</summary>
     public IEnumerable<(Slice Slice, ulong Stations)> Slices(int day)
@@ -65,11 +66,14 @@ internal sealed class CaseScan
                 rivalPages[i] = Source.PageOf(rivals[i].Rival.Model, day, block);
             }
 
-            var referencePage = query.Reference is null or SeriesQuery.Persistence or SeriesQuery.Climatology ? null : Source.PageOf(query.Reference, day, block);
+            var referencePage = query.Reference is null or SeriesQuery.Persistence or SeriesQuery.Climatology
+                ? null
+                : Source.PageOf(query.Reference, day, block);
             foreach (var slice in page.Slices)
             {
                 ValuesRead += Bits.Count(slice.Present) * slice.Columns.Length;
-                if (selection.Has(slice.Time, slice.Lead) && Prepare(slice, slice.Present & stationMasks[block], referencePage) is var stations and not 0)
+                if (selection.Has(slice.Time, slice.Lead)
+                    && Prepare(slice, slice.Present & stationMasks[block], referencePage) is var stations and not 0)
                 {
                     yield return (slice, stations);
                 }
@@ -81,7 +85,8 @@ internal sealed class CaseScan
 
     /// <summary>The stations of the current slice whose case is one number against another and nothing more.</summary>
     public ulong Plain(Slice slice) =>
-        query.Reference is null && !usesClimatology && !plan.NeedsPreviousRun && Array.TrueForAll(rivalSlices, rival => rival is null || rival.OnlyValue is not null)
+        query.Reference is null && !usesClimatology && !plan.NeedsPreviousRun
+            && Array.TrueForAll(rivalSlices, rival => rival is null || rival.OnlyValue is not null)
             ? Source.Plain(slice, Observed)
             : 0;
 
@@ -140,7 +145,10 @@ internal sealed class CaseScan
         if (usesClimatology)
         {
             climates.Clear();
-            climates.AddRange(ClimateCalendar.Describing(slice.Time).Select(time => state.FindSlice(Source.Variable.Climatology, time, 0, block)).OfType<Slice>());
+            climates.AddRange(
+                ClimateCalendar.Describing(slice.Time)
+                    .Select(time => state.FindSlice(Source.Variable.Climatology, time, 0, block))
+                    .OfType<Slice>());
         }
 
         return stations;
@@ -182,7 +190,8 @@ internal sealed class CaseScan
 
         Source.Fill(persistedReport, persisted, station);
         reference.Clear();
-        (reference.Value, reference.Label, reference.Wind, reference.Certain) = (persistedReport.Value, persistedReport.Label, persistedReport.Wind, true);
+        (reference.Value, reference.Label, reference.Wind, reference.Certain) =
+            (persistedReport.Value, persistedReport.Label, persistedReport.Wind, true);
         return reference;
     }
 

@@ -18,14 +18,16 @@ internal class CaseSource(TileState state, SeriesQuery query)
 
     protected Matcher Matcher { get; } = new(state);
 
-    public static CaseSource For(TileState state, SeriesQuery query) => query.Wind is null ? new CaseSource(state, query) : new WindSource(state, query);
+    public static CaseSource For(TileState state, SeriesQuery query) =>
+        query.Wind is null ? new CaseSource(state, query) : new WindSource(state, query);
 
     public virtual List<int> DaysOf(string model, int first, int last) =>
         Variable.Models.TryGetValue(model, out var series) ? series.ActiveDays.Between(first, last) : [];
 
     public virtual Page? PageOf(string model, int day, int block) => state.FindPage(Variable.Models.GetValueOrDefault(model), day, block);
 
-    public virtual void Observe(long time, int block, ulong stations, Observed observed) => Matcher.Match(Variable, time, block, stations, observed);
+    public virtual void Observe(long time, int block, ulong stations, Observed observed) =>
+        Matcher.Match(Variable, time, block, stations, observed);
 
     /// <summary>The stations whose case is complete.</summary>
     public virtual ulong Paired(Slice forecast, Observed observed) =>
@@ -57,7 +59,9 @@ internal class CaseSource(TileState state, SeriesQuery query)
         {
             var edges = query.Request.Edges;
             var digits = Variable.Rules.Resolution.ToValue(value).ToString("R", CultureInfo.InvariantCulture);
-            observation.Label = edges.Length + 1 == categories.Length ? categories[VariableRules.ClassOf(edges, value)] : Array.Find(categories, digits.Equals);
+            observation.Label = edges.Length + 1 == categories.Length
+                ? categories[VariableRules.ClassOf(edges, value)]
+                : Array.Find(categories, digits.Equals);
         }
     }
 }

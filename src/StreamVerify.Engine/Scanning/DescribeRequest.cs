@@ -78,7 +78,9 @@ public sealed record StationsRequest : TileRequest<StationList>
         var names = Series.Length == 0
             ? Enumerable.Range(0, table.Count).Select(table.NameOf).Concat(table.Records.Keys)
             : state.AllSeries.Where(series => Series.Contains(series.Key)).SelectMany(series =>
-                Enumerable.Range(0, series.Stations.Count * Column.Width).Where(i => Bits.Has(series.Stations[i / Column.Width], i)).Select(table.NameOf));
+                Enumerable.Range(0, series.Stations.Count * Column.Width)
+                    .Where(i => Bits.Has(series.Stations[i / Column.Width], i))
+                    .Select(table.NameOf));
         return new StationList(
             [.. names.Distinct().Select(name => table.Records.TryGetValue(name, out var entry) ? entry.Record : new StationRecord(name))],
             [.. table.Exclusions.Values.SelectMany(byId => byId.Values).Select(entry => entry.Exclusion)]);

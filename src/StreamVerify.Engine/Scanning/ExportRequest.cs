@@ -32,7 +32,8 @@ public sealed record ExportRequest : TileRequest<ExportedBatch>
         if (Shared && Position == ScanPosition.Start)
         {
             state.Stations.Records.Values.ToList().ForEach(entry => batch.Add(entry.Record, entry.Version));
-            state.Stations.Exclusions.Values.SelectMany(byId => byId.Values).ToList().ForEach(entry => batch.Add(entry.Exclusion, entry.Version));
+            state.Stations.Exclusions.Values.SelectMany(byId => byId.Values).ToList().ForEach(
+                entry => batch.Add(entry.Exclusion, entry.Version));
         }
 
         foreach (var series in state.AllSeries.Skip(Position.Series).Where(series => Wants(series.Key)))
@@ -80,13 +81,15 @@ public sealed record ExportRequest : TileRequest<ExportedBatch>
             foreach (var station in new Bits(slice.Known))
             {
                 run.Station = state.Stations.Names[page.Block * Column.Width + station];
-                foreach (var version in columns.Where(c => Bits.Has(c.Known, station)).Select(c => page.Versions[c.Versions[station]]).Distinct())
+                foreach (var version in columns.Where(c => Bits.Has(c.Known, station))
+                    .Select(c => page.Versions[c.Versions[station]]).Distinct())
                 {
                     for (var i = 0; i < columns.Length; i++)
                     {
                         var column = columns[i];
                         labels[i] = Bits.Has(column.Labelled, station) ? state.Labels[(int)column.Values[station]] : null;
-                        values[i] = !Bits.Has(column.Known, station) || page.Versions[column.Versions[station]] != version ? StationRun.NotSent
+                        values[i] =
+                            !Bits.Has(column.Known, station) || page.Versions[column.Versions[station]] != version ? StationRun.NotSent
                             : !Bits.Has(column.Present, station) ? StationRun.Null
                             : labels[i] is null ? column.Values[station] : StationRun.Labelled;
                     }

@@ -32,7 +32,8 @@ internal sealed class StationClasses
                 {
                     GroupBy.Station => new KeyPart(0, table.NameOf(station)),
                     GroupBy.Tag when table.RecordOf(station)?.Tags.GetValueOrDefault(by[i].Name) is { } value => new KeyPart(0, value),
-                    GroupBy.Elevation when table.RecordOf(station)?.Elevation is { } metres => Grouper.ClassPart(bands, bands.Count(edge => metres >= edge)),
+                    GroupBy.Elevation when table.RecordOf(station)?.Elevation is { } metres =>
+                        Grouper.ClassPart(bands, bands.Count(edge => metres >= edge)),
                     GroupBy.Tag or GroupBy.Elevation => new KeyPart(double.MaxValue, ""),
                     _ => default,
                 };
@@ -52,7 +53,9 @@ internal sealed class StationClasses
     public List<KeyPart[]> Keys { get; } = [];
 }
 
-/// <summary>Finds the sample that a case belongs to. A row holds the samples of all station classes for one lead, time and value class.</summary>
+/// <summary>
+/// Finds the sample that a case belongs to. A row holds the samples of all station classes for one lead, time and value class.
+/// </summary>
 internal sealed class Grouper(GroupColumn[] by, StationClasses stations, SeriesQuery query)
 {
     public const int MaxGroups = 500_000;
@@ -155,7 +158,9 @@ internal sealed class Grouper(GroupColumn[] by, StationClasses stations, SeriesQ
     }
 
     private KeyPart ClassOf(long? value, string? label) =>
-        value is { } ticks ? new KeyPart(VariableRules.ClassOf(query.Request.Edges, ticks), null) : new KeyPart(double.MaxValue, label ?? "");
+        value is { } ticks
+            ? new KeyPart(VariableRules.ClassOf(query.Request.Edges, ticks), null)
+            : new KeyPart(double.MaxValue, label ?? "");
 
     private KeyPart Show(GroupBy key, KeyPart part) => key switch
     {

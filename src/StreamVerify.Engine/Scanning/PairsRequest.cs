@@ -6,7 +6,8 @@ using StreamVerify.Scores;
 namespace StreamVerify.Engine.Scanning;
 
 /// <summary>One forecast value and its observation. Each side is a number or a label.</summary>
-public sealed record MatchedPair(string Station, long Time, int Lead, Slot Slot, double? Forecast, string? ForecastLabel, double? Observation, string? ObservationLabel);
+public sealed record MatchedPair(
+    string Station, long Time, int Lead, Slot Slot, double? Forecast, string? ForecastLabel, double? Observation, string? ObservationLabel);
 
 /// <summary>Asks for the pairs of one model and variable. The caller keeps the range of days short.</summary>
 public sealed record PairsRequest : TileRequest<MatchedPair[]>
@@ -30,7 +31,8 @@ public sealed record PairsRequest : TileRequest<MatchedPair[]>
             {
                 scan.Load(slice, station);
                 var observed = observation.Wind?.Direction ?? (observation.Value is { } ticks ? resolution.ToValue(ticks) : null);
-                var single = forecast.Wind?.Direction ?? ((Members ? forecast.Value : forecast.Point()) is { } central ? resolution.ToValue(central) : null);
+                var single = forecast.Wind?.Direction
+                    ?? ((Members ? forecast.Value : forecast.Point()) is { } central ? resolution.ToValue(central) : null);
                 var pair = new MatchedPair(
                     state.Stations.NameOf(slice.Page.Block * Column.Width + station), slice.Time, slice.Lead, Slot.Value,
                     single, forecast.Label, observed, observed is null ? observation.Label : null);
@@ -58,7 +60,8 @@ public sealed record PairsRequest : TileRequest<MatchedPair[]>
         return key.Kind switch
         {
             SlotKind.Member when Members => (Slot.Member((int)key.Number), resolution.ToValue(value)),
-            SlotKind.Probability => (Slot.Probability(new Threshold((ThresholdComparison)key.Comparison, resolution.ToValue(key.Number))), (double)value / Probability.One),
+            SlotKind.Probability =>
+                (Slot.Probability(new Threshold((ThresholdComparison)key.Comparison, resolution.ToValue(key.Number))), (double)value / Probability.One),
             SlotKind.Category => (Slot.Category(key.Label!), (double)value / Probability.One),
             SlotKind.Quantile => (Slot.Quantile((double)key.Number / Probability.One), resolution.ToValue(value)),
             _ => null,

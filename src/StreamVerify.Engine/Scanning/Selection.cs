@@ -69,7 +69,8 @@ public sealed record Selection
         {
             var record = Tags.Length + Elevations.Length > 0 ? table.RecordOf(station) : null;
             var selected = (names.Count == 0 || names.Contains(table.NameOf(station)))
-                && Array.TrueForAll(Tags, filter => record?.Tags.GetValueOrDefault(filter.Tag) is { } value && filter.Values.Contains(value))
+                && Array.TrueForAll(
+                    Tags, filter => record?.Tags.GetValueOrDefault(filter.Tag) is { } value && filter.Values.Contains(value))
                 && Within(Elevations, record?.Elevation ?? double.NaN);
             masks[station / Column.Width] |= selected ? 1UL << station : 0;
         }

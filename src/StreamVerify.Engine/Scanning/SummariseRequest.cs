@@ -4,7 +4,9 @@ using StreamVerify.Scores;
 
 namespace StreamVerify.Engine.Scanning;
 
-/// <summary>Asks for a sample per group, from the cheapest of the tile's running summaries that can answer, or else from the values.</summary>
+/// <summary>
+/// Asks for a sample per group, from the cheapest of the tile's running summaries that can answer, or else from the values.
+/// </summary>
 public sealed record SummariseRequest : TileRequest<SampleSet>
 {
     public required Selection Selection { get; init; }
@@ -24,7 +26,8 @@ public sealed record SummariseRequest : TileRequest<SampleSet>
         for (var index = Position.Series; index < Series.Length && answer.Next is null; index++)
         {
             var grouper = new Grouper(By, classes, Series[index]);
-            var resume = Summarise(state, Series[index], grouper, masks, index == Position.Series ? Position.Day : int.MinValue, ref budget);
+            var resume = Summarise(
+                state, Series[index], grouper, masks, index == Position.Series ? Position.Day : int.MinValue, ref budget);
             answer.Next = resume is { } day ? new ScanPosition(index, day) : null;
             foreach (var (key, sample) in grouper.Groups())
             {
@@ -40,7 +43,8 @@ public sealed record SummariseRequest : TileRequest<SampleSet>
     {
         var running = RunningSeries(state, query);
         var byStation = Selection.FiltersStations || Array.Exists(By, column => column.By >= GroupBy.Station);
-        var byDay = Selection.FiltersDays || query.Request.Confidence is not null || Array.Exists(By, column => column.By is > GroupBy.Lead and <= GroupBy.Season);
+        var byDay = Selection.FiltersDays || query.Request.Confidence is not null
+            || Array.Exists(By, column => column.By is > GroupBy.Lead and <= GroupBy.Season);
         if (running is not null && !byDay && firstDay == int.MinValue)
         {
             if (byStation)
@@ -187,7 +191,8 @@ public sealed class SampleSet
             for (var left = reader.Read7BitEncodedInt(); left > 0; left--)
             {
                 var index = reader.Read7BitEncodedInt();
-                var key = Array.ConvertAll(request.By, _ => new KeyPart(reader.ReadDouble(), reader.ReadBoolean() ? reader.ReadString() : null));
+                var key = Array.ConvertAll(
+                    request.By, _ => new KeyPart(reader.ReadDouble(), reader.ReadBoolean() ? reader.ReadString() : null));
                 groups.Add((index, key, Sample.Read(reader, request.Series[index].Request, request.Series[index].Plan())));
             }
 

@@ -42,7 +42,8 @@ public sealed class TileUnavailableException(string message) : Exception(message
 
 internal static class TileSets
 {
-    public static Task<T[]> EachAsync<T>(this ITileSet tiles, Func<int, Task<T>> ask) => Task.WhenAll(Enumerable.Range(0, tiles.Layout.Count).Select(ask));
+    public static Task<T[]> EachAsync<T>(this ITileSet tiles, Func<int, Task<T>> ask) =>
+        Task.WhenAll(Enumerable.Range(0, tiles.Layout.Count).Select(ask));
 
     public static Task<T[]> EachGroupAsync<T>(this ITileSet tiles, Func<int, Task<T>> askFirstBand) =>
         Task.WhenAll(Enumerable.Range(0, tiles.Layout.Count).Where(tiles.Layout.IsFirstBand).Select(askFirstBand));

@@ -17,7 +17,9 @@ public sealed record UnusedReportsRequest : TileRequest<UnusedReports>
     public required Dictionary<string, int> FirstDays { get; init; }
 
     internal override UnusedReports AnswerFrom(TileState state) =>
-        new([.. state.Stations.Names.Items], FirstDays.ToDictionary(entry => entry.Key, entry => Find(state, state.Variable(entry.Key), entry.Value)));
+        new(
+            [.. state.Stations.Names.Items],
+            FirstDays.ToDictionary(entry => entry.Key, entry => Find(state, state.Variable(entry.Key), entry.Value)));
 
     private static ReportUse[] Find(TileState state, TileVariable variable, int firstDay)
     {
@@ -56,7 +58,8 @@ public sealed record UnusedReportsRequest : TileRequest<UnusedReports>
         {
             var usable = matcher.Reported(report);
             usable &= ~Matcher.OutOfRange(variable, report, usable) & ~matcher.Barred(variable, report, usable);
-            return new ReportUse(report.Time, report.Page.Block, usable, usable & ~used.GetValueOrDefault((report.Time, report.Page.Block)));
+            return new ReportUse(
+                report.Time, report.Page.Block, usable, usable & ~used.GetValueOrDefault((report.Time, report.Page.Block)));
         })];
     }
 

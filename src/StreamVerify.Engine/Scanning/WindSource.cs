@@ -116,7 +116,9 @@ internal sealed class WindSource(TileState state, SeriesQuery query) : CaseSourc
             var b = double.NaN;
             foreach (var partner in second is null ? [] : second.Columns)
             {
-                b = partner.Slot == column.Slot && Bits.Has(partner.Present & ~partner.Labelled, station) ? (polar ? speed : north).ToValue(partner.Values[station]) : b;
+                b = partner.Slot == column.Slot && Bits.Has(partner.Present & ~partner.Labelled, station)
+                    ? (polar ? speed : north).ToValue(partner.Values[station])
+                    : b;
             }
 
             if (!polar && double.IsNaN(b))
@@ -171,6 +173,7 @@ internal sealed class WindSource(TileState state, SeriesQuery query) : CaseSourc
 
         public double Observed(int station) => ToValue(observed.Values[station]);
 
-        public double ToValue(long ticks) => variable!.Rules.Resolution.ToValue(ticks) is var value && conversion is { } convert ? convert.Apply(value) : value;
+        public double ToValue(long ticks) =>
+            variable!.Rules.Resolution.ToValue(ticks) is var value && conversion is { } convert ? convert.Apply(value) : value;
     }
 }

@@ -45,7 +45,9 @@ public sealed class Rulebook
         foreach (var term in settings.Index)
         {
             Require(term.Variable != "" && term.Weight > 0, "Each term of index needs a variable and a weight above 0.");
-            Require(ScoreCatalog.Find(term.Score + "_skill") is not null, $"index: '{term.Score}' has no skill score. Use one such as mse, ets or brier.");
+            Require(
+                ScoreCatalog.Find(term.Score + "_skill") is not null,
+                $"index: '{term.Score}' has no skill score. Use one such as mse, ets or brier.");
         }
     }
 
@@ -76,7 +78,8 @@ public sealed class Rulebook
         Require(sum.From != "", $"{place} needs 'from': the variable whose reports are summed.");
         Require(
             sum.Step.TotalSeconds >= 60 && sum.Period >= sum.Step && sum.Period.Ticks % sum.Step.Ticks == 0 && sum.Period.TotalDays <= 31,
-            $"{place}: 'period' must be a whole number of steps and at most 31d, and 'step' at least 1m; for example step: 1h, period: 6h.");
+            $"{place}: 'period' must be a whole number of steps and at most 31d, and 'step' at least 1m; for example step: "
+            + "1h, period: 6h.");
         var source = For(sum.From);
         Require(source.Settings.Accumulate is null, $"{place}: '{sum.From}' is itself a sum. Sum from the variable that is reported.");
         Require(

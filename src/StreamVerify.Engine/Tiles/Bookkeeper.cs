@@ -126,11 +126,16 @@ internal sealed class Bookkeeper(TileState state)
 
     public Event[] EventsOf(Series series) => state.Archive.EventsOf(series) ??
         [.. series.Variable.Rules.Events
-            .Concat(series.SlotCounts.Keys.Select(slot => state.Slots[slot]).Where(slot => slot.Kind == SlotKind.Probability).Select(slot => slot.Event).Order())
+            .Concat(
+                series.SlotCounts.Keys.Select(slot => state.Slots[slot])
+                    .Where(slot => slot.Kind == SlotKind.Probability)
+                    .Select(slot => slot.Event)
+                    .Order())
             .Distinct().Take(Rulebook.MaxThresholds).Order()];
 
     private string SignatureOf(Series series, Event[] events) =>
-        $"{state.Options.KeepsSummaries} {string.Join(',', events.Select(e => $"{(int)e.Comparison}:{e.Ticks}"))} {series.Variable.Signature}";
+        $"{state.Options.KeepsSummaries} {string.Join(',', events.Select(e => $"{(int)e.Comparison}:{e.Ticks}"))} "
+        + $"{series.Variable.Signature}";
 
     private void Rebuild(Series series)
     {

@@ -84,5 +84,7 @@ internal sealed class CaseFiller(TileState state)
 
     /// <summary>The stations whose case is just one number against another, which summaries take without a <see cref="Case"/>.</summary>
     public static ulong Plain(VariableRules rules, Slice forecast, Observed observed) =>
-        forecast.OnlyValue is { } value && !rules.NamesClasses ? ~value.Labelled & observed.Valued & ~observed.Labelled & ~observed.Detailed : 0;
+        forecast.OnlyValue is { } value && !rules.NamesClasses
+            ? ~value.Labelled & observed.Valued & ~observed.Labelled & ~observed.Detailed
+            : 0;
 }

@@ -11,7 +11,9 @@ public sealed class Ledger
     /// <summary>Forecast values that have their observation.</summary>
     public long Paired { get; set; }
 
-    /// <summary>Observations excluded by an operator or a policy, and forecast values whose observation is excluded for any reason.</summary>
+    /// <summary>
+    /// Observations excluded by an operator or a policy, and forecast values whose observation is excluded for any reason.
+    /// </summary>
     public long Excluded { get; set; }
 
     /// <summary>Observations outside their physical range, and forecast values that set a label against a number.</summary>
@@ -53,7 +55,8 @@ public sealed class Ledger
 
     internal void ClearCurrent() => Stored = Paired = Excluded = Implausible = Withdrawn = 0;
 
-    internal void Write(ByteWriter writer) => Array.ForEach([Stored, Paired, Excluded, Implausible, Withdrawn, Duplicates, Corrections, Superseded, TooOld], writer.Signed);
+    internal void Write(ByteWriter writer) =>
+        Array.ForEach([Stored, Paired, Excluded, Implausible, Withdrawn, Duplicates, Corrections, Superseded, TooOld], writer.Signed);
 
     internal void Read(ref ByteReader reader)
     {

@@ -58,7 +58,9 @@ internal sealed class Matcher(TileState state)
 
     /// <summary>The stations whose pair sets a label against a number.</summary>
     public static ulong Mismatched(TileVariable variable, Slice forecast, Observed observed) =>
-        forecast.Value is { } value && !variable.Rules.NamesClasses ? value.Present & observed.Valued & (value.Labelled ^ observed.Labelled) : 0;
+        forecast.Value is { } value && !variable.Rules.NamesClasses
+            ? value.Present & observed.Valued & (value.Labelled ^ observed.Labelled)
+            : 0;
 
     /// <summary>The stations with a report: a value, or an observed probability.</summary>
     public ulong Reported(Slice report)
@@ -116,7 +118,9 @@ internal sealed class Matcher(TileState state)
         {
             for (var day = Days.Of(time - tolerance); day <= Days.Of(time + tolerance); day++)
             {
-                foreach (var report in state.FindPage(variable.Observations, day, block) is { } page ? page.Between(time - tolerance, time + tolerance) : [])
+                foreach (var report in state.FindPage(variable.Observations, day, block) is { } page
+                    ? page.Between(time - tolerance, time + tolerance)
+                    : [])
                 {
                     Consider(variable, report, Math.Abs(report.Time - time), stations, observed);
                 }

@@ -55,7 +55,8 @@ internal sealed class StationTable
     public Dictionary<string, int> TagCounts { get; } = [];
 
     /// <summary>The name that users know, which a copy shares with its station.</summary>
-    public string NameOf(int station) => Names[station] is var name && name.IndexOf(TileLayout.CopyMark) is var mark and >= 0 ? name[..mark] : name;
+    public string NameOf(int station) =>
+        Names[station] is var name && name.IndexOf(TileLayout.CopyMark) is var mark and >= 0 ? name[..mark] : name;
 
     public StationRecord? RecordOf(int station) => Records.TryGetValue(NameOf(station), out var entry) ? entry.Record : null;
 

@@ -92,7 +92,8 @@ internal sealed class TileState
     public Page? FindPage(Series? series, int day, int block) =>
         series is not null && block < series.Stations.Count && series.StoredDays.Contains(day) ? PageFor(series, day, block) : null;
 
-    public Slice? FindSlice(Series? series, long time, int lead, int block) => FindPage(series, Days.Of(time), block)?.Find(Days.SecondOf(time), lead);
+    public Slice? FindSlice(Series? series, long time, int lead, int block) =>
+        FindPage(series, Days.Of(time), block)?.Find(Days.SecondOf(time), lead);
 
     public Page PageFor(Series series, int day, int block)
     {
@@ -155,7 +156,10 @@ internal sealed class TileState
             cells += (long)series.StationCount * series.LeadCounts.Count * series.SlotCounts.Count;
         }
 
-        Cache.Budget = Options.CacheBytes ?? Math.Clamp(cells * TileOptions.CacheBytesPerCell, TileOptions.LeastCacheBytes, Math.Max(TileOptions.LeastCacheBytes, Options.MostCacheBytes));
+        Cache.Budget = Options.CacheBytes ?? Math.Clamp(
+            cells * TileOptions.CacheBytesPerCell,
+            TileOptions.LeastCacheBytes,
+            Math.Max(TileOptions.LeastCacheBytes, Options.MostCacheBytes));
     }
 
     public List<StoredRecord> BeginCheckpoint()

@@ -29,7 +29,8 @@ internal sealed class TileVariable(VariableRules rules)
 
     /// <summary>Everything configured that decides which observation a forecast meets.</summary>
     public string Signature =>
-        $"{Range} {rules.Tolerance} {(rules.NamesClasses ? string.Join(',', rules.Settings.Categories) + string.Join(',', rules.Edges) : "")}"
+        $"{Range} {rules.Tolerance} "
+        + $"{(rules.NamesClasses ? string.Join(',', rules.Settings.Categories) + string.Join(',', rules.Edges) : "")}"
         + (SumOf is null ? "" : $" {SumOf.Rules.Name} {SumStep} {SumPeriod} {SumOf.Signature}");
 
     /// <summary>Takes the unit, if the variable had none. True if that changes which observations are believed.</summary>

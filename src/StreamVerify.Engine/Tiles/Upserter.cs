@@ -35,7 +35,9 @@ internal sealed class Upserter(TileState state, Bookkeeper books) : IBatchSink
             {
                 if (day <= state.Archive.FirstDay && series.Key.Kind != RecordKind.Climatology)
                 {
-                    series.Ledger.TooOld += series.Key.Kind == RecordKind.Observation ? 1 : slots.Length - run.Values.Slice(at, slots.Length).Count(StationRun.NotSent);
+                    series.Ledger.TooOld += series.Key.Kind == RecordKind.Observation
+                        ? 1
+                        : slots.Length - run.Values.Slice(at, slots.Length).Count(StationRun.NotSent);
                     at += slots.Length;
                     continue;
                 }
@@ -100,7 +102,8 @@ internal sealed class Upserter(TileState state, Bookkeeper books) : IBatchSink
     {
         if (variable.LearnUnit(unit))
         {
-            foreach (var series in variable.Sums.Append(variable).SelectMany(v => v.Models.Values.Append(v.Observations).Append(v.Climatology)))
+            foreach (var series in variable.Sums.Append(variable)
+                .SelectMany(v => v.Models.Values.Append(v.Observations).Append(v.Climatology)))
             {
                 series?.Stale = true;
             }
@@ -123,7 +126,8 @@ internal sealed class Upserter(TileState state, Bookkeeper books) : IBatchSink
     // A report is one identity: a newer one also withdraws the error spread or probability that it does not repeat.
     private bool ReplaceReport(Slice slice, int bit, int version)
     {
-        if (slice.Value is { } value && Bits.Has(value.Known, bit) && slice.Page.Versions[version].Precedes(slice.Page.Versions[value.Versions[bit]]))
+        if (slice.Value is { } value && Bits.Has(value.Known, bit)
+            && slice.Page.Versions[version].Precedes(slice.Page.Versions[value.Versions[bit]]))
         {
             return false;
         }
@@ -148,7 +152,8 @@ internal sealed class Upserter(TileState state, Bookkeeper books) : IBatchSink
             kept.Add(values[i] == StationRun.NotSent ? -1 : slots[i]);
         }
 
-        var earlier = slice.Columns.ToArray().Where(column => Bits.Has(column.Known, bit) && state.Slots[column.Slot].Kind == SlotKind.Statistic).ToList();
+        var earlier = slice.Columns.ToArray()
+            .Where(column => Bits.Has(column.Known, bit) && state.Slots[column.Slot].Kind == SlotKind.Statistic).ToList();
         if (earlier.Exists(column => versions[version].Precedes(versions[column.Versions[bit]])))
         {
             return false;
@@ -213,7 +218,8 @@ internal sealed class Upserter(TileState state, Bookkeeper books) : IBatchSink
     private void Unsettle(Exclusion exclusion, int station)
     {
         var (block, mask) = (station / Column.Width, 1UL << station);
-        foreach (var variable in state.AllSeries.Select(s => s.Variable).Distinct().Where(v => (exclusion.Variable ?? v.Rules.Name) == v.Rules.Name))
+        foreach (var variable in state.AllSeries.Select(s => s.Variable).Distinct()
+            .Where(v => (exclusion.Variable ?? v.Rules.Name) == v.Rules.Name))
         {
             if (variable.Observations is { } reports)
             {

@@ -21,13 +21,16 @@ internal static class Days
     public static DateOnly Date(int day) => DateOnly.FromDayNumber(Epoch + day);
 }
 
-/// <summary>Climatology is stored like observations, on a calendar whose days stand for a day of the year, a month or the whole year.</summary>
+/// <summary>
+/// Climatology is stored like observations, on a calendar whose days stand for a day of the year, a month or the whole year.
+/// </summary>
 internal static class ClimateCalendar
 {
     private const int FirstMonth = 400;
     private const int AnyHour = Days.Seconds - 1;
 
-    public static long TimeOf(CalendarPeriod period) => Days.Start(period.DayOfYear ?? FirstMonth + period.Month ?? 0) + (period.Hour * 3600 ?? AnyHour);
+    public static long TimeOf(CalendarPeriod period) =>
+        Days.Start(period.DayOfYear ?? FirstMonth + period.Month ?? 0) + (period.Hour * 3600 ?? AnyHour);
 
     /// <summary>The entries that describe a valid time, most specific first.</summary>
     public static IEnumerable<long> Describing(long time)

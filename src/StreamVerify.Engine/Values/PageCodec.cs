@@ -85,7 +85,8 @@ internal static class PageCodec
                     var position = column.Versions[station];
                     if (numbers[position] < 0 && page.Versions[position] is var version && (count == 0 || version != previous))
                     {
-                        (fields[count], fields[most + count], fields[2 * most + count]) = (version.Revision, version.Timestamp, version.Partition);
+                        (fields[count], fields[most + count], fields[2 * most + count]) =
+                            (version.Revision, version.Timestamp, version.Partition);
                         (fields[3 * most + count], fields[4 * most + count]) = (version.Offset, version.Part);
                         (count, previous) = (count + 1, version);
                     }
@@ -116,7 +117,9 @@ internal static class PageCodec
         var positions = new int[count];
         for (var i = 0; i < count; i++)
         {
-            positions[i] = versions.Add(new ValueVersion(fields[i], fields[count + i], (int)fields[2 * count + i], fields[3 * count + i], (int)fields[4 * count + i]));
+            positions[i] = versions.Add(
+                new ValueVersion(
+                    fields[i], fields[count + i], (int)fields[2 * count + i], fields[3 * count + i], (int)fields[4 * count + i]));
         }
 
         ArrayPool<long>.Shared.Return(fields);

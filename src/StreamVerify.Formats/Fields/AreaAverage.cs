@@ -32,7 +32,8 @@ public sealed class AreaAverage
             && seam < 1.5 * from.Steps().East.Length;
         for (var i = 0; i < centres.Length; i++)
         {
-            var (east, north) = (Tangent(centres, i, 1, i % to.Columns, to.Columns), Tangent(centres, i, to.Columns, i / to.Columns, to.Rows));
+            var (east, north) =
+                (Tangent(centres, i, 1, i % to.Columns, to.Columns), Tangent(centres, i, to.Columns, i / to.Columns, to.Rows));
             (double X, double Y)? Find(Direction place) => from.Locate!(place.Lat, place.Lon);
             if (Find(centres[i]) is { } centre
                 && HalfStep(centre, Find(centres[i] + (Probe * east)), Find(centres[i] - (Probe * east)), from.Columns) is { } a
@@ -76,14 +77,16 @@ public sealed class AreaAverage
             : 0.5 * Math.Sign(inward) * ((4 * centres[at + inward]) - (3 * centres[at]) - centres[at + (2 * inward)]);
     }
 
-    private static (double X, double Y)? HalfStep((double X, double Y) centre, (double X, double Y)? ahead, (double X, double Y)? behind, int columns)
+    private static (double X, double Y)? HalfStep(
+        (double X, double Y) centre, (double X, double Y)? ahead, (double X, double Y)? behind, int columns)
     {
         var (to, from, span) = (ahead ?? centre, behind ?? centre, (ahead is null || behind is null ? 2 : 4) * Probe);
         return ahead is null && behind is null ? null : (Math.IEEERemainder(to.X - from.X, columns) / span, (to.Y - from.Y) / span);
     }
 
     /// <summary>Keeps the part of a convex outline on one side of a line (Sutherland and Hodgman 1974).</summary>
-    private static Span<(double X, double Y)> Clip(ReadOnlySpan<(double X, double Y)> outline, Span<(double X, double Y)> into, int x, int y, double limit)
+    private static Span<(double X, double Y)> Clip(
+        ReadOnlySpan<(double X, double Y)> outline, Span<(double X, double Y)> into, int x, int y, double limit)
     {
         var count = 0;
         for (var i = 0; i < outline.Length; i++)
@@ -120,9 +123,14 @@ public sealed class AreaAverage
     {
         (double, double) Corner(int i, int j) => (centre.X + (i * a.X) + (j * b.X), centre.Y + (i * a.Y) + (j * b.Y));
         ReadOnlySpan<(double X, double Y)> outline = [Corner(-1, -1), Corner(1, -1), Corner(1, 1), Corner(-1, 1)];
-        Span<(double X, double Y)> strip = stackalloc (double, double)[16], half = stackalloc (double, double)[16], cell = stackalloc (double, double)[16];
-        var (whole, reachX, reachY) = (Area(outline), Math.Min(Math.Abs(a.X) + Math.Abs(b.X), from.Columns / 2.0), Math.Abs(a.Y) + Math.Abs(b.Y));
-        for (var row = Math.Max(0, (int)Math.Round(centre.Y - reachY)); row <= Math.Min(from.Rows - 1, Math.Round(centre.Y + reachY)); row++)
+        Span<(double X, double Y)> strip = stackalloc (double, double)[16],
+            half = stackalloc (double, double)[16],
+            cell = stackalloc (double, double)[16];
+        var (whole, reachX, reachY) =
+            (Area(outline), Math.Min(Math.Abs(a.X) + Math.Abs(b.X), from.Columns / 2.0), Math.Abs(a.Y) + Math.Abs(b.Y));
+        for (var row = Math.Max(0, (int)Math.Round(centre.Y - reachY));
+            row <= Math.Min(from.Rows - 1, Math.Round(centre.Y + reachY));
+            row++)
         {
             var inRow = Clip(Clip(outline, half, 0, 1, row + 0.5), strip, 0, -1, 0.5 - row);
             for (var column = (int)Math.Round(centre.X - reachX); column <= Math.Round(centre.X + reachX); column++)

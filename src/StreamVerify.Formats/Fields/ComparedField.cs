@@ -30,10 +30,11 @@ public sealed record ComparedField(
         [] => null,
         { Count: > RecordLimits.Statistics } sums => throw new InputException(
             $"{Variable} of {Model} has {sums.Count} sums and a record holds {RecordLimits.Statistics}: use fewer thresholds or scales"),
-        var sums => new ForecastRecord(Model, Variable, domain, DateTimeOffset.FromUnixTimeSeconds(Issued), [TimeSpan.FromSeconds(Valid - Issued)])
-        {
-            Unit = Unit,
-        }.WithSums(sums.Select(sum => sum.Key), [[.. sums.Select(sum => sum.Sum)]]),
+        var sums =>
+            new ForecastRecord(Model, Variable, domain, DateTimeOffset.FromUnixTimeSeconds(Issued), [TimeSpan.FromSeconds(Valid - Issued)])
+            {
+                Unit = Unit,
+            }.WithSums(sums.Select(sum => sum.Key), [[.. sums.Select(sum => sum.Sum)]]),
     };
 
     /// <summary>A row of <see cref="AreaColumns"/> for each rain area, placed at its observed centre if it has one.</summary>

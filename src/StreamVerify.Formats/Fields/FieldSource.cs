@@ -23,7 +23,8 @@ public sealed record FieldSource(string Source, string Variable, FieldGrid Grid,
     public int? Member { get; init; }
 
     /// <summary>The variable without its period.</summary>
-    internal string Quantity => Period > 0 && Variable.EndsWith(Spell(Period), StringComparison.Ordinal) ? Variable[..^Spell(Period).Length] : Variable;
+    internal string Quantity =>
+        Period > 0 && Variable.EndsWith(Spell(Period), StringComparison.Ordinal) ? Variable[..^Spell(Period).Length] : Variable;
 
     /// <summary>The variable with its period, so that totals over different periods never pool.</summary>
     public string Name => Period > 0 ? Quantity + Spell(Period) : Variable;

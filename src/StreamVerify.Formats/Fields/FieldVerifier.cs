@@ -41,7 +41,9 @@ public sealed class FieldVerifier(FieldSource? mask, IReadOnlyList<Sighting>? re
             MaskOn(common));
         if (pair.Cells == 0)
         {
-            warn($"{first.Source}: {first.Name} valid at {Times.Format(first.Valid)} has no cell in common with the observations and the mask.");
+            warn(
+                $"{first.Source}: {first.Name} valid at {Times.Format(first.Valid)} has no cell in common with the observations "
+                + "and the mask.");
         }
 
         var options = optionsFor(grid);
@@ -50,7 +52,8 @@ public sealed class FieldVerifier(FieldSource? mask, IReadOnlyList<Sighting>? re
         {
             var comparison = FieldComparison.Run(pair, options, seen, jobs =>
                 Parallel.Invoke(new ParallelOptions { MaxDegreeOfParallelism = Environment.ProcessorCount }, jobs));
-            return new(first.Model, first.Name, unit is null ? null : Units.Canonical(unit), first.Issued, first.Valid, grid, comparison, seen);
+            return new(
+                first.Model, first.Name, unit is null ? null : Units.Canonical(unit), first.Issued, first.Valid, grid, comparison, seen);
         }
         catch (AggregateException problem) when (problem.InnerException is ArgumentException or OverflowException)
         {
@@ -152,7 +155,9 @@ public sealed class FieldVerifier(FieldSource? mask, IReadOnlyList<Sighting>? re
     private List<PointReport> Place(IReadOnlyList<Sighting> all, FieldSource forecast, FieldGrid grid)
     {
         var (placed, outside) = (new List<PointReport>(), 0);
-        foreach (var report in all.Where(r => r.Time is not { } time || time == forecast.Valid || (time < forecast.Valid && time > forecast.Valid - forecast.Period)))
+        foreach (var report in all.Where(r =>
+            r.Time is not { } time || time == forecast.Valid
+                || (time < forecast.Valid && time > forecast.Valid - forecast.Period)))
         {
             var at = report.IsInCells ? (report.X, report.Y)
                 : grid.Locate is { } locate ? locate(report.Y, report.X)
@@ -173,7 +178,9 @@ public sealed class FieldVerifier(FieldSource? mask, IReadOnlyList<Sighting>? re
 
         if (outside > 0 || placed.Count == 0)
         {
-            warn($"{forecast.Name} valid at {Times.Format(forecast.Valid)} has {placed.Count} reports; {outside} more lie outside the grid.");
+            warn(
+                $"{forecast.Name} valid at {Times.Format(forecast.Valid)} has {placed.Count} reports; "
+                + $"{outside} more lie outside the grid.");
         }
 
         return placed;

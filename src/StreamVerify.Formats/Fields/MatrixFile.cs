@@ -32,7 +32,9 @@ public static class MatrixFile
         return new(path, variable, new(columns, rows, $"a bare matrix of {columns} × {rows} cells"), () =>
         {
             var cells = Parse(path, missing).Cells;
-            var values = cells.Count == columns * rows ? new float[cells.Count] : throw new InputException($"{path}: it changed while being read");
+            var values = cells.Count == columns * rows
+                ? new float[cells.Count]
+                : throw new InputException($"{path}: it changed while being read");
             for (var i = 0; i < values.Length; i++)
             {
                 var (row, column) = Math.DivRem(i, columns);
@@ -69,7 +71,8 @@ public static class MatrixFile
             width = lines++ == 0 ? cells.Count : width;
             if (cells.Count != (long)lines * width)
             {
-                throw new InputException($"{path}:{number}: the line has {cells.Count - ((lines - 1) * width)} cells where the first has {width}");
+                throw new InputException(
+                    $"{path}:{number}: the line has {cells.Count - ((lines - 1) * width)} cells where the first has {width}");
             }
 
             if (Math.Max(width, lines) > Field.MaxSide || cells.Count > Field.MaxCells)
@@ -85,7 +88,8 @@ public static class MatrixFile
     {
         value = float.NaN;
         return cell is "" or "NA" or "null" or "NULL"
-            || (float.TryParse(cell.Contains(',') ? cell.ToString().Replace(',', '.') : cell, NumberStyles.Float, CultureInfo.InvariantCulture, out value)
+            || (float.TryParse(
+                cell.Contains(',') ? cell.ToString().Replace(',', '.') : cell, NumberStyles.Float, CultureInfo.InvariantCulture, out value)
                 && !float.IsInfinity(value));
     }
 }

@@ -17,7 +17,8 @@ public static class Pairing
 
     /// <summary>In order of valid time. With no observations at all, every forecast is listed alone.</summary>
     /// <exception cref="InputException">No forecast can be paired.</exception>
-    public static List<PairedSources> Match(IReadOnlyList<FieldSource> forecasts, IReadOnlyList<FieldSource> observations, Action<string> warn)
+    public static List<PairedSources> Match(
+        IReadOnlyList<FieldSource> forecasts, IReadOnlyList<FieldSource> observations, Action<string> warn)
     {
         var observed = observations.GroupBy(field => (field.Quantity, field.Valid, field.Period)).Select(same => Latest(same, "", warn))
             .ToLookup(field => field.Quantity);
@@ -28,11 +29,15 @@ public static class Pairing
             warn($"the forecasts hold only '{quantities[0]}' and the observations only '{alias}', so these are compared.");
         }
 
-        var byEnd = observed.ToDictionary(same => same.Key, same => same.OrderByDescending(field => field.Period).ToLookup(field => field.Valid));
+        var byEnd = observed
+            .ToDictionary(same => same.Key, same => same.OrderByDescending(field => field.Period).ToLookup(field => field.Valid));
         var (pairs, unpaired) = (new List<PairedSources>(), new List<string>());
         foreach (var run in forecasts.GroupBy(field => (field.Valid, field.Name, field.Model, field.Issued)).OrderBy(run => run.Key.Valid))
         {
-            FieldSource[] members = [.. run.GroupBy(field => field.Member, (_, same) => Latest(same, " If they are members, add --ensemble.", warn))];
+            FieldSource[] members =
+            [
+                .. run.GroupBy(field => field.Member, (_, same) => Latest(same, " If they are members, add --ensemble.", warn)),
+            ];
             var (first, quantity) = (members[0], alias ?? members[0].Quantity);
             var reached = first.Valid;
             if (observed.Count == 0)
@@ -88,7 +93,8 @@ public static class Pairing
             return byEnd[forecast.Valid].FirstOrDefault(field => field.Period == 0) is { } instant ? [instant] : null;
         }
 
-        var (start, startingAt, ends) = (forecast.Valid - forecast.Period, new Dictionary<long, FieldSource>(), new Queue<long>([forecast.Valid]));
+        var (start, startingAt, ends) =
+            (forecast.Valid - forecast.Period, new Dictionary<long, FieldSource>(), new Queue<long>([forecast.Valid]));
         while (ends.TryDequeue(out var end))
         {
             reached = Math.Min(reached, end);

@@ -27,7 +27,9 @@ internal static class Amounts
                 else if (byStart.Any(start => start.Key <= ending.Key - period))
                 {
                     var layer = ending.First();
-                    warn($"{layer.Parameter.Name(period)} is left out at some times: the files' totals do not reach both ends of the period.");
+                    warn(
+                        $"{layer.Parameter.Name(period)} is left out at some times: "
+                        + "the files' totals do not reach both ends of the period.");
                 }
             }
         }

@@ -33,7 +33,8 @@ internal sealed class Delivery(IRecordSink sink, Action<RowRejection> reject)
     }
 
     public static ValueBlock Block(
-        Series series, ReadOnlySpan<string> stations, long time, ReadOnlySpan<int> lead, ReadOnlySpan<Slot> slots, ReadOnlySpan<double> values) => new()
+        Series series, ReadOnlySpan<string> stations, long time, ReadOnlySpan<int> lead, ReadOnlySpan<Slot> slots,
+        ReadOnlySpan<double> values) => new()
         {
             Kind = series.Model is null ? RecordKind.Observation : RecordKind.Forecast,
             Model = series.Model,
@@ -46,13 +47,18 @@ internal sealed class Delivery(IRecordSink sink, Action<RowRejection> reject)
             Values = values,
         };
 
-    public void Send(Series series, ReadOnlySpan<string> stations, long? issued, long valid, ReadOnlySpan<Slot> slots, ReadOnlySpan<double> values)
+    public void Send(
+        Series series, ReadOnlySpan<string> stations, long? issued, long valid, ReadOnlySpan<Slot> slots, ReadOnlySpan<double> values)
     {
         var time = series.Model is null ? valid : issued!.Value;
-        var refusal = Check(series, stations, time, valid, slots) ?? sink.Add(Block(series, stations, time, [(int)(valid - time)], slots, values));
+        var refusal = Check(series, stations, time, valid, slots)
+            ?? sink.Add(Block(series, stations, time, [(int)(valid - time)], slots, values));
         if (refusal is null || stations.Length == 1)
         {
-            Count(series.Source, refusal is null ? null : refusal with { Reason = $"{series.Variable} at {stations[0]}: {refusal.Reason}" }, stations.Length);
+            Count(
+                series.Source,
+                refusal is null ? null : refusal with { Reason = $"{series.Variable} at {stations[0]}: {refusal.Reason}" },
+                stations.Length);
             return;
         }
 
@@ -88,7 +94,8 @@ internal sealed class Delivery(IRecordSink sink, Action<RowRejection> reject)
         reject(new RowRejection(source, _records, refusal));
     }
 
-    private static bool IsName(string name) => name.Length is > 0 and <= RecordLimits.NameLength && !name.AsSpan().ContainsAnyInRange('\0', '\x1f');
+    private static bool IsName(string name) =>
+        name.Length is > 0 and <= RecordLimits.NameLength && !name.AsSpan().ContainsAnyInRange('\0', '\x1f');
 
     private static Refusal BadName(string name) =>
         new(RefusalCodes.BadName, $"the name {Quoting.Quote(name)} must have 1 to {RecordLimits.NameLength} printable characters");

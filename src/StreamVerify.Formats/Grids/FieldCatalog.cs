@@ -48,23 +48,28 @@ internal sealed class FieldCatalog
     /// <param name="areAnalyses">Whether amounts may be joined across reference times.</param>
     public List<Layer> Fields(Selection selection, bool areAnalyses)
     {
-        var layers = _stored.GroupBy(layer => (layer.Model, layer.Parameter, layer.Member, layer.Issued, layer.Valid, layer.Period, layer.Grid))
+        var layers = _stored
+            .GroupBy(layer => (layer.Model, layer.Parameter, layer.Member, layer.Issued, layer.Valid, layer.Period, layer.Grid))
             .Select(Latest).ToList();
         var amounts = layers.Where(IsAmount)
             .GroupBy(layer => (layer.Model, layer.Parameter, layer.Member, layer.Grid, areAnalyses ? null : layer.Issued))
             .SelectMany(series => Amounts.Of(series, selection.PeriodsOf(series.Key.Parameter), _warn));
         var winds = layers.Where(layer => !IsAmount(layer) && Winds.IsWind(layer))
-            .GroupBy(layer => (layer.Model, layer.Parameter with { Stem = "" }, layer.Member, layer.Issued, layer.Valid, layer.Period, layer.Grid))
+            .GroupBy(layer =>
+                (layer.Model, layer.Parameter with { Stem = "" }, layer.Member, layer.Issued, layer.Valid, layer.Period, layer.Grid))
             .SelectMany(wind => Winds.Complete(wind, _warn));
         List<Layer> fields =
         [
             .. layers.Where(layer => !IsAmount(layer) && !Winds.IsWind(layer)).Concat(amounts).Concat(winds)
-                .Select(layer => layer with { Renamed = selection.NameOf(layer.Name, layer.NativeName) }).Where(layer => layer.Renamed is not null),
+                .Select(layer => layer with { Renamed = selection.NameOf(layer.Name, layer.NativeName) })
+                .Where(layer => layer.Renamed is not null),
         ];
-        if (fields.GroupBy(layer => layer.Name).FirstOrDefault(named => named.DistinctBy(layer => layer.Parameter.Name(layer.Period)).Skip(1).Any()) is { } pooled)
+        if (fields.GroupBy(layer => layer.Name)
+            .FirstOrDefault(named => named.DistinctBy(layer => layer.Parameter.Name(layer.Period)).Skip(1).Any()) is { } pooled)
         {
             var names = string.Join(", ", pooled.Select(layer => layer.Parameter.Name(layer.Period)).Distinct());
-            throw new InputException($"{pooled.First().Source}: {names} would all be called {pooled.Key}. Select one of them by that name.");
+            throw new InputException(
+                $"{pooled.First().Source}: {names} would all be called {pooled.Key}. Select one of them by that name.");
         }
 
         return fields;
@@ -73,8 +78,11 @@ internal sealed class FieldCatalog
     /// <summary>The height of the model's ground in metres, if the files have it on this grid.</summary>
     public Func<int[], double[]>? Orography(Grid grid)
     {
-        var ground = _stored.Find(layer => layer.Grid.Equals(grid) && layer.Parameter is { Stem: "orog" or "z" or "gh" or "h", Level: "", Product: "" });
-        return ground is null ? null : points => Array.ConvertAll(ground.Read(points), height => ground.Parameter.Stem == "z" ? height / Gravity : height);
+        var ground = _stored.Find(
+            layer => layer.Grid.Equals(grid) && layer.Parameter is { Stem: "orog" or "z" or "gh" or "h", Level: "", Product: "" });
+        return ground is null
+            ? null
+            : points => Array.ConvertAll(ground.Read(points), height => ground.Parameter.Stem == "z" ? height / Gravity : height);
     }
 
     private static bool IsAmount(Layer layer) => layer.Parameter is { Statistic: Parameter.Sum, Product: "" or "_ensmean" };

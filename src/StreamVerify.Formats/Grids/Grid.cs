@@ -36,7 +36,8 @@ public sealed class Grid : IEquatable<Grid>
     public (double Lat, double Lon) Position(double column, double row) => Lattice.Position(column, row);
 
     /// <summary>
-    /// Null beyond the outermost points. On a grid that circles the globe, a column above <c>Columns - 1</c> lies between the last and the first.
+    /// Null beyond the outermost points. On a grid that circles the globe, a column above <c>Columns - 1</c> lies between the
+    /// last and the first.
     /// </summary>
     /// <exception cref="InvalidOperationException">The grid is reduced.</exception>
     public (double Column, double Row)? Locate(double lat, double lon) => Lattice.Locate(lat, lon);

@@ -58,9 +58,11 @@ public static partial class GridDecoder
         }
     }
 
-    internal static T Ask<T>(Request request, byte[]? message = null) => JsonSerializer.Deserialize<T>(Ask(request, message), Request.Json)!;
+    internal static T Ask<T>(Request request, byte[]? message = null) =>
+        JsonSerializer.Deserialize<T>(Ask(request, message), Request.Json)!;
 
-    internal static double[] AskNumbers(Request request, byte[]? message = null) => MemoryMarshal.Cast<byte, double>(Ask(request, message)).ToArray();
+    internal static double[] AskNumbers(Request request, byte[]? message = null) =>
+        MemoryMarshal.Cast<byte, double>(Ask(request, message)).ToArray();
 
     private static (Outcome, byte[]) AskChild(IReadOnlyList<string> command, Request request, byte[] message)
     {
@@ -99,7 +101,9 @@ public static partial class GridDecoder
         }
         catch (Exception problem) when (problem is InvalidDataException or DllNotFoundException or OverflowException)
         {
-            return (problem is DllNotFoundException ? Outcome.NoLibrary : Outcome.Refused, System.Text.Encoding.UTF8.GetBytes(problem.Message));
+            return (
+                problem is DllNotFoundException ? Outcome.NoLibrary : Outcome.Refused,
+                System.Text.Encoding.UTF8.GetBytes(problem.Message));
         }
 
         static byte[] Json<T>(T value) => JsonSerializer.SerializeToUtf8Bytes(value, Request.Json);

@@ -19,13 +19,18 @@ public static class GridFiles
     // Room for a bulletin's heading before the first message.
     private const int HeadBytes = 1024;
 
-    /// <summary>Whether a file is GRIB, BUFR or NetCDF, going by its first bytes. Needs no native library, and reads nothing from a pipe.</summary>
+    /// <summary>
+    /// Whether a file is GRIB, BUFR or NetCDF, going by its first bytes. Needs no native library, and reads nothing from a pipe.
+    /// </summary>
     public static bool Recognises(string path) => FormatOf(path) != BinaryFormat.None;
 
     /// <summary>Whether a file is verif's NetCDF, which holds forecasts with their observations.</summary>
-    public static bool HoldsPairs(string path) => FormatOf(path) == BinaryFormat.NetCdf && Blaming(path, () => VerifFile.Recognises(new NetCdfFile(path)));
+    public static bool HoldsPairs(string path) =>
+        FormatOf(path) == BinaryFormat.NetCdf && Blaming(path, () => VerifFile.Recognises(new NetCdfFile(path)));
 
-    /// <summary>Offers the sink forecasts or observations at stations, counting a value per station. Totals are differenced across files.</summary>
+    /// <summary>
+    /// Offers the sink forecasts or observations at stations, counting a value per station. Totals are differenced across files.
+    /// </summary>
     public static ReadResult Read(
         IReadOnlyList<string> paths, InputKind kind, GridOptions options, IReadOnlyList<StationRecord> stations, IRecordSink sink,
         Action<RowRejection> reject, Action<string> warn)
@@ -42,7 +47,9 @@ public static class GridFiles
         var fields = catalog.Fields(selection, areAnalyses: !isForecast);
         if (fields.GroupBy(f => (f.Name, f.Model, f.Member, f.Issued, f.Valid)).FirstOrDefault(same => same.Skip(1).Any()) is { } twice)
         {
-            warn($"{twice.Last().Source}: {twice.Key.Name} is given on several grids for one time. Where they overlap, the last one counts.");
+            warn(
+                $"{twice.Last().Source}: {twice.Key.Name} is given on several grids for one time. Where they overlap, "
+                + "the last one counts.");
         }
 
         fields.ForEach(layer => matcher.Send(layer, isForecast));
@@ -110,20 +117,25 @@ public static class GridFiles
         {
             return read();
         }
-        catch (Exception problem) when (problem is InvalidDataException or DllNotFoundException or EndOfStreamException or OverflowException)
+        catch (Exception problem)
+            when (problem is InvalidDataException or DllNotFoundException or EndOfStreamException or OverflowException)
         {
             throw new InputException($"{place}: {problem.Message.TrimEnd('.')}.", problem);
         }
     }
 
     /// <summary>Reads a file whose values are at stations already. False for one of grids.</summary>
-    internal static bool ReadStations(string path, InputKind kind, GridOptions options, Selection selection, Delivery delivery, Action<string> warn)
+    internal static bool ReadStations(
+        string path, InputKind kind, GridOptions options, Selection selection, Delivery delivery, Action<string> warn)
     {
         var format = FormatOf(path);
         var file = format == BinaryFormat.NetCdf ? new NetCdfFile(path) : null;
         if (kind == InputKind.Climatology || (format == BinaryFormat.Bufr && kind == InputKind.Forecasts))
         {
-            throw new InvalidDataException(kind == InputKind.Forecasts ? "BUFR reports are observations. Give them with --observations" : "climatology must be a table");
+            throw new InvalidDataException(
+                kind == InputKind.Forecasts
+                    ? "BUFR reports are observations. Give them with --observations"
+                    : "climatology must be a table");
         }
 
         if (format == BinaryFormat.Bufr)

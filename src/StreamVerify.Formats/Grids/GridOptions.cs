@@ -49,7 +49,9 @@ public sealed record GridOptions
     /// <summary>The periods of amounts, in seconds; by default the shortest that the files give.</summary>
     public IReadOnlyList<int> Periods { get; init; } = [];
 
-    /// <summary>For NetCDF precipitation without time bounds: the seconds that each value covers, or 0 for totals since the run began.</summary>
+    /// <summary>
+    /// For NetCDF precipitation without time bounds: the seconds that each value covers, or 0 for totals since the run began.
+    /// </summary>
     public int? AmountsCover { get; init; }
 
     /// <summary>Moves 2 m temperature from the model's ground to the station's, at 0.0065 K/m.</summary>

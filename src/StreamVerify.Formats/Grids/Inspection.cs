@@ -17,7 +17,8 @@ internal sealed class Inspection : IRecordSink
         var file = format == BinaryFormat.NetCdf ? new NetCdfFile(path) : null;
         var isVerif = file is not null && VerifFile.Recognises(file);
         var kind = isVerif || (file is not null && CfAxes.HasIssueTime(file, options)) ? InputKind.Forecasts : InputKind.Observations;
-        List<string> lines = [$"format: {format switch { BinaryFormat.Grib => "GRIB", BinaryFormat.Bufr => "BUFR", _ => isVerif ? "verif NetCDF" : "CF NetCDF" }}"];
+        List<string> lines =
+            [$"format: {format switch { BinaryFormat.Grib => "GRIB", BinaryFormat.Bufr => "BUFR", _ => isVerif ? "verif NetCDF" : "CF NetCDF" }}"];
         var delivery = new Delivery(seen, row => Warn(row.Refusal.Reason));
         if (GridFiles.ReadStations(path, kind, options, selection, delivery, Warn))
         {
@@ -32,7 +33,8 @@ internal sealed class Inspection : IRecordSink
             {
                 var origin = field.NativeName == "" ? "from the wind's components" : $"from {field.NativeName}";
                 var turned = field.IsGridRelative && field.Parameter.Stem is "u" or "v" or "wd" ? ", turned to true north" : "";
-                seen.Note(field.Name, field.Unit, $"fields, {origin}{turned}", field.Issued, field.Valid, 1).Slots.Add(field.Member is { } m ? Slot.Member(m) : Slot.Value);
+                seen.Note(field.Name, field.Unit, $"fields, {origin}{turned}", field.Issued, field.Valid, 1)
+                    .Slots.Add(field.Member is { } m ? Slot.Member(m) : Slot.Value);
             }
         }
 
@@ -46,7 +48,8 @@ internal sealed class Inspection : IRecordSink
     public Refusal? Add(in ValueBlock block)
     {
         var issued = block.Kind == RecordKind.Forecast ? block.Time : (long?)null;
-        Note(block.Variable, block.Unit, "values", issued, block.Time + block.Leads[0], block.Stations.Length).Slots.UnionWith(block.Slots.ToArray());
+        Note(block.Variable, block.Unit, "values", issued, block.Time + block.Leads[0], block.Stations.Length)
+            .Slots.UnionWith(block.Slots.ToArray());
         return null;
     }
 
@@ -76,13 +79,17 @@ internal sealed class Inspection : IRecordSink
         public HashSet<Slot> Slots { get; } = [];
 
         public override string ToString() =>
-            $"({unit ?? "no unit"}), {Count} {what}; valid {Range(Valid)}; {(Issued.First > Issued.Last ? "no issue time" : "issued " + Range(Issued))}"
+            $"({unit ?? "no unit"}), {Count} {what}; valid {Range(Valid)}; "
+            + $"{(Issued.First > Issued.Last ? "no issue time" : "issued " + Range(Issued))}"
             + Some(SlotKind.Member, "members") + Some(SlotKind.Probability, "probabilities") + Some(SlotKind.Quantile, "quantiles");
 
-        private static string Range((long First, long Last) times) => Time(times.First) + (times.First == times.Last ? "" : " to " + Time(times.Last));
+        private static string Range((long First, long Last) times) =>
+            Time(times.First) + (times.First == times.Last ? "" : " to " + Time(times.Last));
 
-        private static string Time(long time) => DateTimeOffset.FromUnixTimeSeconds(time).ToString("yyyy-MM-dd'T'HH:mm'Z'", CultureInfo.InvariantCulture);
+        private static string Time(long time) =>
+            DateTimeOffset.FromUnixTimeSeconds(time).ToString("yyyy-MM-dd'T'HH:mm'Z'", CultureInfo.InvariantCulture);
 
-        private string Some(SlotKind kind, string name) => Slots.Count(slot => slot.Kind == kind) is > 0 and var count ? $"; {count} {name}" : "";
+        private string Some(SlotKind kind, string name) =>
+            Slots.Count(slot => slot.Kind == kind) is > 0 and var count ? $"; {count} {name}" : "";
     }
 }

@@ -14,7 +14,11 @@ internal sealed partial class Selection(GridOptions options)
 
     /// <summary>The member that the options find in a file's name.</summary>
     public static int? MemberOf(string path, GridOptions options) => options.MemberPrefix is not { } prefix ? null
-        : Regex.Match(Path.GetFileName(path), $"(?:{prefix})(?<member>[0-9]{{1,3}})(?![0-9])", RegexOptions.None, TimeSpan.FromSeconds(5)) is { Success: true } match
+        : Regex.Match(
+            Path.GetFileName(path),
+            $"(?:{prefix})(?<member>[0-9]{{1,3}})(?![0-9])",
+            RegexOptions.None,
+            TimeSpan.FromSeconds(5)) is { Success: true } match
             ? int.Parse(match.Groups["member"].Value, CultureInfo.InvariantCulture)
             : throw new InputException($"{path}: the name has no member's number after '{prefix}'. Change --grid-member.");
 

@@ -8,7 +8,8 @@ internal static class Winds
     public static bool IsWind(Layer layer) => layer.Parameter is { Stem: "u" or "v" or "ws" or "wd", Product: "" };
 
     /// <summary>Degrees from which the wind blows. A calm has none.</summary>
-    public static double Direction(double u, double v) => u == 0 && v == 0 ? double.NaN : Sphere.Positive(Math.Atan2(-u, -v) / Sphere.Degree);
+    public static double Direction(double u, double v) =>
+        u == 0 && v == 0 ? double.NaN : Sphere.Positive(Math.Atan2(-u, -v) / Sphere.Degree);
 
     /// <param name="wind">The wind fields of one level, time, member and grid.</param>
     /// <param name="warn">Told of a component that cannot be turned.</param>
@@ -32,7 +33,9 @@ internal static class Winds
         }
         else if ((given.GetValueOrDefault("u") ?? given.GetValueOrDefault("v")) is { } lone && IsTurned(lone))
         {
-            warn($"{lone.Source}: {lone.Name} is left out: it follows the grid's axes, and turning it to true north needs the other component.");
+            warn(
+                $"{lone.Source}: {lone.Name} is left out: it follows the grid's axes, "
+                + "and turning it to true north needs the other component.");
             given.Remove(lone.Parameter.Stem);
         }
 
@@ -40,7 +43,8 @@ internal static class Winds
     }
 
     private static bool IsTurned(Layer layer) =>
-        layer.IsGridRelative && (Math.Abs(layer.Grid.Mesh.North(0)) > 1e-9 || Math.Abs(layer.Grid.Mesh.North(layer.Grid.Mesh.Count - 1)) > 1e-9);
+        layer.IsGridRelative
+            && (Math.Abs(layer.Grid.Mesh.North(0)) > 1e-9 || Math.Abs(layer.Grid.Mesh.North(layer.Grid.Mesh.Count - 1)) > 1e-9);
 
     private static double Eastward(double x, double y, double north) => (x * Math.Cos(north)) + (y * Math.Sin(north));
 

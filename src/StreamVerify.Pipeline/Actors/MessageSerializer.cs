@@ -15,7 +15,8 @@ public sealed class MessageSerializer(ExtendedActorSystem system) : SerializerWi
 {
     private const string Version = "1:";
 
-    private static readonly MessagePackSerializerOptions Options = ContractlessStandardResolver.Options.WithSecurity(MessagePackSecurity.UntrustedData);
+    private static readonly MessagePackSerializerOptions Options = ContractlessStandardResolver.Options.WithSecurity(
+        MessagePackSecurity.UntrustedData);
 
     private static readonly Dictionary<string, Type> Known = new[] { typeof(IWireMessage), typeof(TileRequest) }
         .SelectMany(kind => kind.Assembly.GetExportedTypes().Where(type => type.IsAssignableTo(kind) && !type.IsAbstract))
@@ -25,11 +26,13 @@ public sealed class MessageSerializer(ExtendedActorSystem system) : SerializerWi
 
     public override string Manifest(object o) => Version + ((o as AskTile)?.Request ?? o).GetType().Name;
 
-    public override byte[] ToBinary(object obj) => obj is AskTile ask ? Pack(new PackedRequest(ask.Tile, Pack(ask.Request), ask.Rules)) : Pack(obj);
+    public override byte[] ToBinary(object obj) =>
+        obj is AskTile ask ? Pack(new PackedRequest(ask.Tile, Pack(ask.Request), ask.Rules)) : Pack(obj);
 
     public override object FromBinary(byte[] bytes, string manifest)
     {
-        var type = Known.GetValueOrDefault(manifest) ?? throw new SerializationException($"The message '{manifest}' is unknown to this version. Upgrade this node.");
+        var type = Known.GetValueOrDefault(manifest)
+            ?? throw new SerializationException($"The message '{manifest}' is unknown to this version. Upgrade this node.");
         if (!type.IsAssignableTo(typeof(TileRequest)))
         {
             return MessagePackSerializer.Deserialize(type, bytes, Options)!;

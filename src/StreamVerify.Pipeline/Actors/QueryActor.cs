@@ -47,7 +47,8 @@ public sealed class QueryActor : ReceiveActor
             Task.Run(() => next.Query.Work(queries)).PipeTo(
                 Self,
                 success: result => new Finished(next.Sender, result),
-                failure: problem => new Finished(next.Sender, new Status.Failure((problem as AggregateException)?.InnerException ?? problem)));
+                failure: problem =>
+                    new Finished(next.Sender, new Status.Failure((problem as AggregateException)?.InnerException ?? problem)));
         }
     }
 
@@ -57,5 +58,6 @@ public sealed class QueryActor : ReceiveActor
 internal static class QueryActorRegistration
 {
     public static AkkaConfigurationBuilder WithQueryActor(this AkkaConfigurationBuilder akka, QueryRunner runner) =>
-        akka.WithActors((system, registry) => registry.Register<QueryActor>(system.ActorOf(Props.Create(() => new QueryActor(runner)), "queries")));
+        akka.WithActors(
+            (system, registry) => registry.Register<QueryActor>(system.ActorOf(Props.Create(() => new QueryActor(runner)), "queries")));
 }

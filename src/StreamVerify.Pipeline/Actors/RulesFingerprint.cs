@@ -15,9 +15,13 @@ internal static class RulesFingerprint
         var variables = new SortedDictionary<string, VariableSettings>(settings.Variables, StringComparer.Ordinal);
 
         // Leaving out defaults keeps the fingerprint through an upgrade that adds a setting.
-        var json = JsonSerializer.SerializeToUtf8Bytes(new object[] { variables, settings.ElevationBands, settings.Index }, WithoutDefaults);
+        var json = JsonSerializer.SerializeToUtf8Bytes(
+            new object[] { variables, settings.ElevationBands, settings.Index }, WithoutDefaults);
         return Convert.ToHexStringLower(SHA256.HashData(json), 0, 8);
     }
 
-    private static JsonSerializerOptions WithoutDefaults { get; } = new() { DefaultIgnoreCondition = System.Text.Json.Serialization.JsonIgnoreCondition.WhenWritingDefault };
+    private static JsonSerializerOptions WithoutDefaults { get; } = new()
+    {
+        DefaultIgnoreCondition = System.Text.Json.Serialization.JsonIgnoreCondition.WhenWritingDefault,
+    };
 }

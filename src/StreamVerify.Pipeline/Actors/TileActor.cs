@@ -34,7 +34,12 @@ public sealed class TileActor : UntypedActor, IWithTimers
         "tiles",
         id => Props.Create(() => new TileActor(int.Parse(id, CultureInfo.InvariantCulture), services)).WithDispatcher(Dispatcher),
         new TileExtractor(),
-        new ShardOptions { StateStoreMode = StateStoreMode.DData, ShouldPassivateIdleEntities = false, HandOffStopMessage = new StopTile() });
+        new ShardOptions
+        {
+            StateStoreMode = StateStoreMode.DData,
+            ShouldPassivateIdleEntities = false,
+            HandOffStopMessage = new StopTile(),
+        });
 
     protected override void PreStart() => Timers.StartPeriodicTimer(nameof(Tick), new Tick(), IdleTime);
 
@@ -78,7 +83,8 @@ public sealed class TileActor : UntypedActor, IWithTimers
             case ApplyBatch apply:
                 Tile.CheckFormat(apply.Batch);
                 var writer = Load();
-                writer.JournalAsync(apply.Batch, Sender).PipeTo(Self, success: last => new Journalled(writer, last), failure: e => new WriteFailed(writer, e));
+                writer.JournalAsync(apply.Batch, Sender).PipeTo(
+                    Self, success: last => new Journalled(writer, last), failure: e => new WriteFailed(writer, e));
                 break;
             case AskTile { Rules: { } rules } when rules != services.Fingerprint:
                 Sender.Tell(new RulesDiffer());
@@ -130,7 +136,8 @@ public sealed class TileActor : UntypedActor, IWithTimers
     {
         if (owner is { } saver)
         {
-            saver.BeginCheckpoint(evenIfEarly)?.PipeTo(Self, success: () => new Checkpointed(saver), failure: e => new WriteFailed(saver, e));
+            saver.BeginCheckpoint(evenIfEarly)?.PipeTo(
+                Self, success: () => new Checkpointed(saver), failure: e => new WriteFailed(saver, e));
         }
     }
 
@@ -140,7 +147,8 @@ public sealed class TileActor : UntypedActor, IWithTimers
         problem = (problem as AggregateException)?.InnerException ?? problem;
         if (problem is FencedException or not StoreException && failure?.Reason != problem.Message)
         {
-            Context.GetLogger().Warning(problem is FencedException ? null : problem, "Tile {0} is dropping its state: {1}", index, problem.Message);
+            Context.GetLogger().Warning(
+                problem is FencedException ? null : problem, "Tile {0} is dropping its state: {1}", index, problem.Message);
         }
 
         foreach (var sender in (owner?.WaitingSenders ?? []).Append(asker))

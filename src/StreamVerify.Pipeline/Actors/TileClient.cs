@@ -53,7 +53,9 @@ public sealed class TileClient(Task<IActorRef> region, TileLayout layout) : ITil
                 case TileFailed { IsQueryFault: true } refusal:
                     throw new QueryException(refusal.Reason);
                 case TileFailed failed when Stopwatch.GetElapsedTime(started) > QueryPatience:
-                    throw new TileUnavailableException($"Tile {tile} of {layout.Count} is unavailable, so any answer would lack its pairs. {failed.Reason} Try again shortly.");
+                    throw new TileUnavailableException(
+                        $"Tile {tile} of {layout.Count} is unavailable, so any answer would lack its pairs. "
+                        + $"{failed.Reason} Try again shortly.");
             }
         }
     }

@@ -123,7 +123,8 @@ internal sealed class ClusterSetup
         if (settings.Discovery.Method is null)
         {
             var scheme = tls is null ? "akka.tcp" : "akka.ssl.tcp";
-            akka.WithClustering(new ClusterOptions { SeedNodes = [.. seeds.DefaultIfEmpty(own).Select(seed => $"{scheme}://{SystemName}@{seed}")] });
+            akka.WithClustering(
+                new ClusterOptions { SeedNodes = [.. seeds.DefaultIfEmpty(own).Select(seed => $"{scheme}://{SystemName}@{seed}")] });
         }
         else
         {

@@ -7,7 +7,10 @@ using StreamVerify.Engine.Settings;
 
 namespace StreamVerify.Pipeline.Clustering;
 
-/// <summary>Akka.Management's cluster bootstrap: nodes ask each other for a cluster to join, and failing that the lowest address starts one.</summary>
+/// <summary>
+/// Akka.Management's cluster bootstrap: nodes ask each other for a cluster to join, and failing that the lowest address starts
+/// one.
+/// </summary>
 internal static class DiscoverySetup
 {
     private const string PortName = "management";
@@ -26,10 +29,13 @@ internal static class DiscoverySetup
     public static void Check(ClusterSettings cluster)
     {
         var settings = cluster.Discovery;
-        var endpoints = settings.Endpoints.Select(endpoint => NodeAddress.Parse(endpoint, "cluster.discovery.endpoints")).Distinct().Count();
+        var endpoints = settings.Endpoints.Select(endpoint => NodeAddress.Parse(endpoint, "cluster.discovery.endpoints"))
+            .Distinct()
+            .Count();
         var problem = settings switch
         {
-            { Method: not DiscoveryMethod.Static } when endpoints > 0 => "cluster.discovery.endpoints needs cluster.discovery.method: static.",
+            { Method: not DiscoveryMethod.Static } when endpoints > 0 =>
+                "cluster.discovery.endpoints needs cluster.discovery.method: static.",
             { Method: null } => null,
             _ when cluster.Seeds.Count > 0 => "Give either cluster.seeds or cluster.discovery.method, not both.",
             { Port: < 1 or > 65535 } => "cluster.discovery.port must be between 1 and 65535.",
@@ -37,7 +43,8 @@ internal static class DiscoverySetup
             { ServiceName: "" } => "cluster.discovery.service_name is empty. Name the service, or leave the setting out.",
             { Method: DiscoveryMethod.Static } when endpoints < settings.RequiredNodes =>
                 $"cluster.discovery.endpoints must list at least required_nodes ({settings.RequiredNodes}) management ports, as HOST:PORT.",
-            { Method: DiscoveryMethod.Kubernetes } when string.IsNullOrEmpty(Environment.GetEnvironmentVariable("KUBERNETES_SERVICE_HOST")) =>
+            { Method: DiscoveryMethod.Kubernetes }
+                when string.IsNullOrEmpty(Environment.GetEnvironmentVariable("KUBERNETES_SERVICE_HOST")) =>
                 "cluster.discovery.method is kubernetes, but KUBERNETES_SERVICE_HOST is not set. Outside a pod, use cluster.seeds.",
             _ => null,
         };
@@ -51,7 +58,11 @@ internal static class DiscoverySetup
     {
         var inKubernetes = settings.Method == DiscoveryMethod.Kubernetes;
         akka.WithAkkaManagement(host, settings.Port, bindHost, settings.Port, autoStart: false)
-            .WithClusterBootstrap(settings.ServiceName, portName: inKubernetes ? PortName : null, requiredContactPoints: settings.RequiredNodes, autoStart: false);
+            .WithClusterBootstrap(
+                settings.ServiceName,
+                portName: inKubernetes ? PortName : null,
+                requiredContactPoints: settings.RequiredNodes,
+                autoStart: false);
         if (inKubernetes)
         {
             akka.WithKubernetesDiscovery(new KubernetesDiscoveryOptions

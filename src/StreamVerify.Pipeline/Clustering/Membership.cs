@@ -63,7 +63,8 @@ internal sealed partial class Membership(Node node, IHostApplicationLifetime lif
                 break;
         }
 
-        var described = string.Join(", ", node.Members.Select(member => $"{member.Address} {(member.Reachable ? member.Status : "unreachable")}"));
+        var described = string.Join(
+            ", ", node.Members.Select(member => $"{member.Address} {(member.Reachable ? member.Status : "unreachable")}"));
         if (node.Options.Cluster.Address is not null && members.Count > 0 && described != lastMembers)
         {
             LogMembers(lastMembers = described);

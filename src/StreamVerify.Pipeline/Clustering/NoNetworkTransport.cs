@@ -15,7 +15,8 @@ public sealed class NoNetworkTransport : Transport
     public override bool IsResponsibleFor(Address remote) => true;
 
     public override Task<AssociationHandle> Associate(Address remoteAddress) =>
-        Task.FromException<AssociationHandle>(new InvalidAssociationException("This node runs alone: start it with --cluster to reach others."));
+        Task.FromException<AssociationHandle>(
+            new InvalidAssociationException("This node runs alone: start it with --cluster to reach others."));
 
     public override Task<bool> Shutdown() => Task.FromResult(true);
 }

@@ -14,7 +14,8 @@ internal readonly record struct NodeAddress(string Host, int Port)
             ? new NodeAddress(uri.Host, uri.Port)
             : throw new SettingsException($"{setting}: '{text}' is not the address of a node. Write HOST:PORT, such as 10.0.0.5:4053.");
 
-    public IPEndPoint Resolve() => new(IPAddress.TryParse(Host, out var ip) ? ip : Dns.GetHostAddresses(Host).MinBy(found => found.AddressFamily)!, Port);
+    public IPEndPoint Resolve() =>
+        new(IPAddress.TryParse(Host, out var ip) ? ip : Dns.GetHostAddresses(Host).MinBy(found => found.AddressFamily)!, Port);
 
     public override string ToString() => $"{Host}:{Port}";
 }

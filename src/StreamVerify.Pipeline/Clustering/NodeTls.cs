@@ -25,7 +25,8 @@ internal sealed class NodeTls
             certificate = X509CertificateLoader.LoadPkcs12(pem.Export(X509ContentType.Pkcs12), null);
             authorities.ImportFromPemFile(authorityFile);
         }
-        catch (Exception problem) when (problem is IOException or UnauthorizedAccessException or CryptographicException or ArgumentException)
+        catch (Exception problem)
+            when (problem is IOException or UnauthorizedAccessException or CryptographicException or ArgumentException)
         {
             throw new SettingsException($"cluster.tls cannot be loaded: {problem.Message} Give PEM files, with the key unencrypted.");
         }
@@ -33,7 +34,8 @@ internal sealed class NodeTls
         if (Objection(certificate) is { } objection)
         {
             throw new SettingsException(
-                $"cluster.tls: other nodes would refuse {certificateFile}: {objection}. Give a current certificate issued by {authorityFile}.");
+                $"cluster.tls: other nodes would refuse {certificateFile}: {objection}. "
+                + $"Give a current certificate issued by {authorityFile}.");
         }
     }
 
@@ -42,7 +44,10 @@ internal sealed class NodeTls
         var objection = peer is null ? "it showed no certificate" : Objection(peer);
         if (objection is not null)
         {
-            log.Log(Akka.Event.LogLevel.WarningLevel, null, $"Refused the node at {place}: {objection}. Its certificate must come from cluster.tls.ca.");
+            log.Log(
+                Akka.Event.LogLevel.WarningLevel,
+                null,
+                $"Refused the node at {place}: {objection}. Its certificate must come from cluster.tls.ca.");
         }
 
         return objection is null;

@@ -27,7 +27,8 @@ internal sealed class Roster(DurableStore store, string rules)
     private const string Nodes = Prefix + "node/";
     private const string Removals = Prefix + "removed/";
     private const int RemovalsKept = 100;
-    private const string Joining = "The node is waiting to join its cluster. Check that the first seed, or required_nodes of the nodes, run and can be reached.";
+    private const string Joining =
+        "The node is waiting to join its cluster. Check that the first seed, or required_nodes of the nodes, run and can be reached.";
 
     private readonly TaskCompletionSource admitted = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly TaskCompletionSource<string> expelled = new(TaskCreationOptions.RunContinuationsAsynchronously);
@@ -50,7 +51,9 @@ internal sealed class Roster(DurableStore store, string rules)
 
     public void Expel(string reason) => expelled.TrySetResult(reason);
 
-    /// <summary>Keeps a node that is out of date from taking tiles from their owners. It asks the store, as the node may have just woken.</summary>
+    /// <summary>
+    /// Keeps a node that is out of date from taking tiles from their owners. It asks the store, as the node may have just woken.
+    /// </summary>
     public void GuardClaim()
     {
         if (Admitted.IsCompleted)
@@ -106,13 +109,17 @@ internal sealed class Roster(DurableStore store, string rules)
     private static string RemovalTime() => DateTime.UtcNow.ToString("O", CultureInfo.InvariantCulture);
 
     private static Dictionary<string, string> Under(string prefix, IReadOnlyDictionary<string, string> entries) =>
-        entries.Where(entry => entry.Key.StartsWith(prefix, StringComparison.Ordinal)).ToDictionary(entry => entry.Key[prefix.Length..], entry => entry.Value);
+        entries.Where(entry => entry.Key.StartsWith(prefix, StringComparison.Ordinal))
+            .ToDictionary(entry => entry.Key[prefix.Length..], entry => entry.Value);
 
     private static Dictionary<string, Heartbeat> Heartbeats(IReadOnlyDictionary<string, string> entries) =>
         Under(Nodes, entries).ToDictionary(entry => entry.Key, entry => JsonSerializer.Deserialize<Heartbeat>(entry.Value)!);
 
     private static (long Number, string? Founder) CurrentTerm(IReadOnlyDictionary<string, string> entries) =>
-        Under(Terms, entries).Select(entry => (long.Parse(entry.Key, CultureInfo.InvariantCulture), (string?)entry.Value)).DefaultIfEmpty().Max();
+        Under(Terms, entries)
+            .Select(entry => (long.Parse(entry.Key, CultureInfo.InvariantCulture), (string?)entry.Value))
+            .DefaultIfEmpty()
+            .Max();
 
     private static string AddressOf(string node) => node[..node.LastIndexOf('#')];
 
@@ -124,7 +131,9 @@ internal sealed class Roster(DurableStore store, string rules)
         }
         else if (CurrentTerm(entries) is (var number, { } founder) && number > term)
         {
-            Expel($"While this node was silent, {AddressOf(founder)} took over {store.Description}. Start this node again with that one's seeds.");
+            Expel(
+                $"While this node was silent, {AddressOf(founder)} took over {store.Description}. "
+                + "Start this node again with that one's seeds.");
         }
     }
 
@@ -174,8 +183,13 @@ internal sealed class Roster(DurableStore store, string rules)
         everMembers.ExceptWith(departed.Where(removals.ContainsKey));
         Dissenters = [.. nodes.Where(node => members.Contains(node.Key) && node.Value.Rules != rules).Select(node => AddressOf(node.Key))];
         var obsolete = nodes.Where(node => node.Value.Term < term || removals.ContainsKey(node.Key)).Select(node => Nodes + node.Key)
-            .Concat(removals.OrderByDescending(removal => removal.Value, StringComparer.Ordinal).Skip(RemovalsKept).Select(removal => Removals + removal.Key))
-            .Concat(Under(Terms, entries).Keys.Where(number => long.Parse(number, CultureInfo.InvariantCulture) < term - 1).Select(number => Terms + number));
+            .Concat(
+                removals.OrderByDescending(removal => removal.Value, StringComparer.Ordinal)
+                    .Skip(RemovalsKept)
+                    .Select(removal => Removals + removal.Key))
+            .Concat(
+                Under(Terms, entries).Keys.Where(number => long.Parse(number, CultureInfo.InvariantCulture) < term - 1)
+                    .Select(number => Terms + number));
         return
         [
             .. obsolete.Select(key => new KeyValuePair<string, string?>(key, null)),

@@ -18,7 +18,10 @@ public sealed class EdgeCounts
     public long Clock { get; set; }
 }
 
-/// <summary>Keeps this node's <see cref="EdgeCounts"/> in the store, and stamps the requests that it receives. Safe to share between threads.</summary>
+/// <summary>
+/// Keeps this node's <see cref="EdgeCounts"/> in the store, and stamps the requests that it receives. Safe to share between
+/// threads.
+/// </summary>
 public sealed class EdgeLedger
 {
     public const int MaxUnknownFields = 200;
@@ -51,7 +54,10 @@ public sealed class EdgeLedger
     {
         lock (gate)
         {
-            Add(own.UnknownFields, own.UnknownFields.Count < MaxUnknownFields || own.UnknownFields.ContainsKey(name) ? name : "(others)", times);
+            Add(
+                own.UnknownFields,
+                own.UnknownFields.Count < MaxUnknownFields || own.UnknownFields.ContainsKey(name) ? name : "(others)",
+                times);
         }
     }
 
@@ -100,7 +106,8 @@ public sealed class EdgeLedger
         return total;
     }
 
-    private static void Add(SortedDictionary<string, long> counts, string name, long more) => counts[name] = counts.GetValueOrDefault(name) + more;
+    private static void Add(SortedDictionary<string, long> counts, string name, long more) =>
+        counts[name] = counts.GetValueOrDefault(name) + more;
 
     private string Snapshot()
     {

@@ -5,7 +5,10 @@ using StreamVerify.Engine.Settings;
 
 namespace StreamVerify.Pipeline.Ingest;
 
-/// <summary>The oldest valid day that is still accepted. It is kept in the store and never moves back, whatever the clock or the setting does.</summary>
+/// <summary>
+/// The oldest valid day that is still accepted. It is kept in the store and never moves back, whatever the clock or the setting
+/// does.
+/// </summary>
 internal sealed class RetentionHorizon
 {
     /// <summary>A day for the longest tolerance, and a day for accepted values to reach all their tiles.</summary>

@@ -2,7 +2,9 @@ using Confluent.Kafka;
 
 namespace StreamVerify.Pipeline.Kafka;
 
-/// <summary>The offsets that the brokers keep: where partitions end, and what the group has committed. No failure here stops reading.</summary>
+/// <summary>
+/// The offsets that the brokers keep: where partitions end, and what the group has committed. No failure here stops reading.
+/// </summary>
 internal sealed class BrokerOffsets(IConsumer<byte[]?, byte[]?> consumer, SourceHealth health)
 {
     private int _endsQueried;

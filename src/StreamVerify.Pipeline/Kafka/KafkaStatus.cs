@@ -29,7 +29,8 @@ public sealed record KafkaStatus
     public long OffsetsLost => Partitions.Sum(partition => partition.OffsetsLost);
 
     /// <summary>The sum of the partitions' lags; null until the node has joined and knows them all.</summary>
-    public long? Lag => Joined && Partitions.All(partition => partition.Lag is not null) ? Partitions.Sum(partition => partition.Lag) : null;
+    public long? Lag =>
+        Joined && Partitions.All(partition => partition.Lag is not null) ? Partitions.Sum(partition => partition.Lag) : null;
 }
 
 /// <summary>What has been read from a topic.</summary>

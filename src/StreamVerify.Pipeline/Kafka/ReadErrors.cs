@@ -29,7 +29,8 @@ internal sealed class ReadErrors(KafkaSettings settings, SourceHealth health)
         var cure = error.Code == ErrorCode.InvalidSessionTimeout ? "Set the Kafka property session.timeout.ms to what the brokers allow."
             : denied ? "Grant this client the right to read it."
             : "It is being retried.";
-        health.SetFault(Subject, $"Reading from Kafka {place} failed ({ClientProperties.Redact(error.Reason, settings.Properties)}). {cure}");
+        health.SetFault(
+            Subject, $"Reading from Kafka {place} failed ({ClientProperties.Redact(error.Reason, settings.Properties)}). {cure}");
     }
 
     public void NoteMessage(string topic)

@@ -10,7 +10,9 @@ using StreamVerify.Pipeline.Kafka;
 
 namespace StreamVerify.Pipeline.Monitoring;
 
-/// <summary>One term as the owner of the alerts: it claims their state, and then evaluates, saves and delivers until stopped or fenced.</summary>
+/// <summary>
+/// One term as the owner of the alerts: it claims their state, and then evaluates, saves and delivers until stopped or fenced.
+/// </summary>
 internal sealed class AlertWorker : IDisposable
 {
     public const int StoreTile = TileLayout.FirstServiceTile + 10;
@@ -40,12 +42,14 @@ internal sealed class AlertWorker : IDisposable
     {
         (this.node, store, board, runner) = (node, node.Store.Claim(StoreTile), new Noticeboard(node.Store),
             new QueryRunner(node.Tiles, node.Registry));
-        (evaluation, freshness, faults) = (new Pacer(settings.TimeShare), new Pacer(settings.TimeShare / 2), new FaultLog(log, "Monitoring"));
+        (evaluation, freshness, faults) =
+            (new Pacer(settings.TimeShare), new Pacer(settings.TimeShare / 2), new FaultLog(log, "Monitoring"));
         if (kafka is not null)
         {
             couriers.Add(new Courier(
                 new Destination("the alerts topic", Severity.Warning, HeedsSilences: false),
-                (alert, cancellation) => kafka.ProduceAsync(node.Options.Kafka.Topics.Alerts, alert.Id, OutgoingJson.Write(alert), cancellation),
+                (alert, cancellation) =>
+                    kafka.ProduceAsync(node.Options.Kafka.Topics.Alerts, alert.Id, OutgoingJson.Write(alert), cancellation),
                 repeats: false,
                 log));
         }

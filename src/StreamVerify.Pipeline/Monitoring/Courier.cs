@@ -6,7 +6,9 @@ using StreamVerify.Pipeline.Kafka;
 
 namespace StreamVerify.Pipeline.Monitoring;
 
-/// <summary>Takes one destination's notices from the outbox, in order and in the background, so that a slow receiver delays no other.</summary>
+/// <summary>
+/// Takes one destination's notices from the outbox, in order and in the background, so that a slow receiver delays no other.
+/// </summary>
 /// <param name="destination">Whose notices.</param>
 /// <param name="send">Completes when the receiver has the notice.</param>
 /// <param name="repeats">Alertmanager forgets a firing alert unless it is repeated.</param>

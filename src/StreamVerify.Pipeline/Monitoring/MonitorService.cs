@@ -13,7 +13,8 @@ namespace StreamVerify.Pipeline.Monitoring;
 /// both think it is theirs, the store fences the earlier.
 /// </summary>
 public sealed partial class MonitorService(
-    Node node, NodeHealth health, ActorSystem system, MonitoringSettings monitoring, DownstreamSettings downstream, ILogger<MonitorService> log)
+    Node node, NodeHealth health, ActorSystem system, MonitoringSettings monitoring, DownstreamSettings downstream,
+    ILogger<MonitorService> log)
     : BackgroundService
 {
     private static readonly TimeSpan RetryPause = TimeSpan.FromSeconds(3);

@@ -53,7 +53,8 @@ public sealed class MonitoringSettings
     private static string? ProblemOf(string name, WebhookSettings hook) => hook switch
     {
         _ when !IsWebAddress(hook.Url) => $"webhooks.{name}.url must be an http or https address. A password belongs in 'authorization'",
-        { Authorization: { } header } when header.Any(letter => letter is < ' ' or > '~') => $"webhooks.{name}.authorization must be one line of ASCII text",
+        { Authorization: { } header } when header.Any(letter => letter is < ' ' or > '~') =>
+            $"webhooks.{name}.authorization must be one line of ASCII text",
         _ => null,
     };
 

@@ -2,7 +2,10 @@ using System.Diagnostics;
 
 namespace StreamVerify.Pipeline.Monitoring;
 
-/// <summary>Holds work to a share of the time, by what it is measured to cost. A little is saved up, so that a quiet service reacts at once.</summary>
+/// <summary>
+/// Holds work to a share of the time, by what it is measured to cost. A little is saved up, so that a quiet service reacts at
+/// once.
+/// </summary>
 internal sealed class Pacer(double share)
 {
     private const double SavedSeconds = 2;

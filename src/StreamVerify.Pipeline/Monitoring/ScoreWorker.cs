@@ -62,7 +62,8 @@ internal sealed class ScoreWorker
         foreach (var some in messages.Chunk(InFlight))
         {
             var topic = node.Options.Kafka.Topics.Scores;
-            await Task.WhenAll(some.Select(message => kafka.ProduceAsync(topic, message.Key, message.Value, stopping))).ConfigureAwait(false);
+            await Task.WhenAll(some.Select(message => kafka.ProduceAsync(topic, message.Key, message.Value, stopping)))
+                .ConfigureAwait(false);
         }
 
         publisher.Confirm();

@@ -44,7 +44,8 @@ internal sealed class Webhook(WebhookSettings settings) : IDisposable
             using var reply = await client.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, cancellation).ConfigureAwait(false);
             if (!reply.IsSuccessStatusCode)
             {
-                var isFinal = reply.StatusCode is HttpStatusCode.BadRequest or HttpStatusCode.RequestEntityTooLarge or HttpStatusCode.UnprocessableEntity;
+                var isFinal = reply.StatusCode is HttpStatusCode.BadRequest or HttpStatusCode.RequestEntityTooLarge
+                    or HttpStatusCode.UnprocessableEntity;
                 throw new DeliveryException($"It answered {(int)reply.StatusCode}. Check its url, format and authorization.", isFinal);
             }
         }

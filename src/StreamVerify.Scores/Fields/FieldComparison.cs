@@ -31,7 +31,9 @@ public sealed record FieldComparison(FieldPair Pair, FieldSums Sums, IReadOnlyLi
     /// <param name="pair">The fields.</param>
     /// <param name="options">Rain areas are sought only at thresholds that <see cref="ContiguousRainAreas.Suits"/>.</param>
     /// <param name="reports">For the practically perfect forecast; null to leave it out.</param>
-    /// <param name="runAll">Runs independent jobs, such as <c>Parallel.Invoke</c>; null for one after another. The result is the same.</param>
+    /// <param name="runAll">
+    /// Runs independent jobs, such as <c>Parallel.Invoke</c>; null for one after another. The result is the same.
+    /// </param>
     public static FieldComparison Run(
         FieldPair pair, FieldOptions options, IReadOnlyList<PointReport>? reports = null, Action<Action[]>? runAll = null)
     {
@@ -65,7 +67,8 @@ public sealed record FieldComparison(FieldPair Pair, FieldSums Sums, IReadOnlyLi
             {
                 var windows = new Neighbourhoods(pair, @event);
                 return scales.Where(_ => Wants(FieldMethods.Fss)).Select(scale => windows.Fractions(scale, options.MinValid))
-                    .Concat(scales.Where(_ => Wants(FieldMethods.Probability)).Select(scale => windows.Probabilities(scale, options.MinValid)));
+                    .Concat(
+                        scales.Where(_ => Wants(FieldMethods.Probability)).Select(scale => windows.Probabilities(scale, options.MinValid)));
             });
             Plan(Wants(FieldMethods.Haar), () => [IntensityScale.Decompose(pair, @event)]);
             Plan(Wants(FieldMethods.Perfect) && reports is not null,

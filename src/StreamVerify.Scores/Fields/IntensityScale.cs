@@ -19,7 +19,9 @@ public static class IntensityScale
         Block[] blocks = [cells[0]];
         for (; columns > 1 || rows > 1; (columns, rows) = ((columns + 1) / 2, (rows + 1) / 2))
         {
-            blocks = energies.Count == 0 ? Coarsen(cells, columns, rows, energies) : Coarsen(new BlockLevel(blocks), columns, rows, energies);
+            blocks = energies.Count == 0
+                ? Coarsen(cells, columns, rows, energies)
+                : Coarsen(new BlockLevel(blocks), columns, rows, energies);
         }
 
         var whole = blocks[0];
@@ -30,7 +32,8 @@ public static class IntensityScale
             static Int128 Whole(double sum) => (Int128)Math.Round(sum * FieldSums.FractionOne);
             sums.Add(
                 new FieldGroup(FieldMethods.Haar, @event, 1 << level), (Term.N, whole.Cells), (Term.Forecast, whole.Forecast),
-                (Term.Observed, whole.Observed), (Term.Components, (long)whole.Cells * energies.Count), (Term.SquareError, Whole(energy.Error)),
+                (Term.Observed, whole.Observed), (Term.Components, (long)whole.Cells * energies.Count),
+                (Term.SquareError, Whole(energy.Error)),
                 (Term.ForecastSquare, Whole(energy.Forecast)), (Term.ObservedSquare, Whole(energy.Observed)));
         }
 

@@ -51,7 +51,8 @@ public sealed class Neighbourhoods
             Int128 Fraction(Int128 counts) => (Int128)((((BigInteger)counts * FieldSums.FractionOne) + (denominator / 2)) / denominator);
             var observedSquare = p.ObservedSquare * members * members;
             sums.Add(
-                group, (Term.N, p.Windows), (Term.ForecastSquare, Fraction(p.ForecastSquare)), (Term.ObservedSquare, Fraction(observedSquare)),
+                group, (Term.N, p.Windows), (Term.ForecastSquare, Fraction(p.ForecastSquare)),
+                (Term.ObservedSquare, Fraction(observedSquare)),
                 (Term.SquareError, Fraction(p.ForecastSquare - (2 * members * p.Cross) + observedSquare)));
         }
 
@@ -138,7 +139,9 @@ public sealed class Neighbourhoods
     private void AddWholeWindows(int row, int scale, ref Products sums)
     {
         var gaps = pair.Gaps;
-        WindowRow f = forecast.Windows(row, scale), o = observed.Windows(row, scale), missing = gaps is null ? default : gaps.Windows(row, scale);
+        WindowRow f = forecast.Windows(row, scale),
+            o = observed.Windows(row, scale),
+            missing = gaps is null ? default : gaps.Windows(row, scale);
         var (column, windows, width) = (0, pair.Columns - scale + 1, Vector<int>.Count);
 
         // Doubles add whole numbers exactly below 2⁵³, so they are emptied before they could get there.

@@ -24,7 +24,10 @@ public static class PracticallyPerfect
 
         // Beyond six standard deviations a weight is below a float's precision.
         var (columns, rows, reach) = (reported.Columns, reported.Rows, (int)Math.Ceiling(6 * sigma));
-        double[] weights = [.. Enumerable.Range(0, reach + 1).Select(d => Math.Exp(-d * d / (2 * sigma * sigma)) / (sigma * Math.Sqrt(Math.Tau)))];
+        double[] weights =
+        [
+            .. Enumerable.Range(0, reach + 1).Select(d => Math.Exp(-d * d / (2 * sigma * sigma)) / (sigma * Math.Sqrt(Math.Tau))),
+        ];
         double[] Spread(double[] from, int step, int length)
         {
             var into = new double[from.Length];

@@ -64,7 +64,8 @@ internal sealed class SummedAreas
         for (; i <= values.Length - Vector<float>.Count; i += Vector<float>.Count)
         {
             var present = new Vector<float>(valid[i..]);
-            (new Vector<int>(counts[i..]) - (test.Holds(new Vector<float>(values[i..])) & Vector.Equals(present, present))).CopyTo(counts[i..]);
+            (new Vector<int>(counts[i..]) - (test.Holds(new Vector<float>(values[i..])) & Vector.Equals(present, present)))
+                .CopyTo(counts[i..]);
         }
 
         for (; i < values.Length; i++)

@@ -73,7 +73,8 @@ public static class ScoreCatalog
     }
 
     /// <summary>The method of comparing fields whose sums a score needs; none if it is no score of fields.</summary>
-    public static FieldMethods FieldMethodOf(string name) => Forms(name).Aggregate(FieldMethods.None, (all, form) => all | form.Basis.Method);
+    public static FieldMethods FieldMethodOf(string name) =>
+        Forms(name).Aggregate(FieldMethods.None, (all, form) => all | form.Basis.Method);
 
     /// <summary>The manual's page on scores.</summary>
     public static string Markdown() => ScoreManual.Write(Declared);

@@ -23,7 +23,9 @@ public sealed record ScoreRequest
     /// <summary>At most <see cref="SummaryPlan.MaxEvents"/>.</summary>
     public Event[] Events { get; init; } = [];
 
-    /// <summary>For fields, the published scales to show, in cells; empty for all. <see cref="Events"/> picks thresholds likewise.</summary>
+    /// <summary>
+    /// For fields, the published scales to show, in cells; empty for all. <see cref="Events"/> picks thresholds likewise.
+    /// </summary>
     public int[] Scales { get; init; } = [];
 
     /// <summary>Class edges over a continuous variable. A value on an edge belongs to the class above it.</summary>

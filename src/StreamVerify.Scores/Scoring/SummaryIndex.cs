@@ -7,7 +7,10 @@ namespace StreamVerify.Scores;
 /// <param name="N">The cases behind the score.</param>
 public readonly record struct IndexTerm(string Name, double Weight, double? Skill, long N)
 {
-    /// <summary>What the skill was computed from, by a request for that one score. If it has a confidence level, the index gets an interval.</summary>
+    /// <summary>
+    /// What the skill was computed from, by a request for that one score. If it has a confidence level, the index gets an
+    /// interval.
+    /// </summary>
     public (ScoreRequest Request, Sample Sample)? Source { get; init; }
 }
 
@@ -32,6 +35,8 @@ public static class SummaryIndex
         double? value =
             note is null ? (counted.Sum(term => term.Weight * term.Skill!.Value) / counted.Sum(term => term.Weight)) + 0.0 : null;
         ScoreRow row = new("", "index", value, null, null, counted.Sum(term => term.N), note);
-        return value is not null && counted.All(term => term.Source?.Request.Confidence is not null) ? IndexInterval.Add(row, counted) : row;
+        return value is not null && counted.All(term => term.Source?.Request.Confidence is not null)
+            ? IndexInterval.Add(row, counted)
+            : row;
     }
 }

@@ -22,7 +22,8 @@ public sealed record RejectedRecord(int? Index, long? Line, string Code, string 
 /// <param name="UnknownFields">Fields that were ignored, and how often.</param>
 /// <param name="Warnings">What the sender should mend although nothing was refused.</param>
 public sealed record IngestReply(
-    long Accepted, long Rejected, IReadOnlyList<RejectedRecord> Reasons, IReadOnlyDictionary<string, long> UnknownFields, IReadOnlyList<string> Warnings)
+    long Accepted, long Rejected, IReadOnlyList<RejectedRecord> Reasons, IReadOnlyDictionary<string, long> UnknownFields,
+    IReadOnlyList<string> Warnings)
 {
     public const int MaxReasons = 10_000;
 }
@@ -47,9 +48,12 @@ internal sealed class IngestRoutes(Node node, int maxBodyMegabytes, NodeMetrics 
 
     public IEnumerable<Route> Routes =>
     [
-        Post("observations", RecordKind.Observation, """{"station":"06180","variable":"t2m","time":"2026-03-01T12:00:00Z","value":4.1,"unit":"degC"}"""),
-        Post("forecasts", RecordKind.Forecast, """{"model":"nwp","variable":"t2m","station":"06180","issued":"2026-03-01T00:00:00Z","leads":[12,24],"values":[3.5,0.2]}"""),
-        Post("stations", RecordKind.Station, """{"station":"06180","lat":55.61,"lon":12.65,"elevation":5,"name":"Kastrup","country":"DK"}"""),
+        Post("observations", RecordKind.Observation,
+            """{"station":"06180","variable":"t2m","time":"2026-03-01T12:00:00Z","value":4.1,"unit":"degC"}"""),
+        Post("forecasts", RecordKind.Forecast,
+            """{"model":"nwp","variable":"t2m","station":"06180","issued":"2026-03-01T00:00:00Z","leads":[12,24],"values":[3.5,0.2]}"""),
+        Post("stations", RecordKind.Station,
+            """{"station":"06180","lat":55.61,"lon":12.65,"elevation":5,"name":"Kastrup","country":"DK"}"""),
         Post("climatology", RecordKind.Climatology, """{"station":"06180","variable":"t2m","month":3,"hour":12,"mean":4.4}"""),
     ];
 
@@ -66,12 +70,18 @@ internal sealed class IngestRoutes(Node node, int maxBodyMegabytes, NodeMetrics 
         }
         catch (OperationCanceledException) when (!aborted.IsCancellationRequested)
         {
-            throw new BusyException($"{node.Store.Fault ?? "A tile did not answer."} Not every record is durable: send them again, which is harmless.");
+            throw new BusyException(
+                $"{node.Store.Fault ?? "A tile did not answer."} Not every record is durable: send them again, which is harmless.");
         }
     }
 
     private Route Post(string name, RecordKind kind, string example) =>
-        new(HttpMethods.Post, $"/v1/{name}", $"post_{name}", $"Send {name}. A 2xx reply means durable and visible to the next query.", http => PostAsync(http, kind))
+        new(
+            HttpMethods.Post,
+            $"/v1/{name}",
+            $"post_{name}",
+            $"Send {name}. A 2xx reply means durable and visible to the next query.",
+            http => PostAsync(http, kind))
         {
             Access = Access.Write,
             Consumes = [Replies.JsonType, "application/x-ndjson", "application/msgpack", "text/csv"],
@@ -112,7 +122,8 @@ internal sealed class IngestRoutes(Node node, int maxBodyMegabytes, NodeMetrics 
         {
             "" or "identity" => http.Request.Body,
             "gzip" => new GZipStream(http.Request.Body, CompressionMode.Decompress),
-            var other => throw new ApiException(StatusCodes.Status415UnsupportedMediaType, $"Content-Encoding '{other}' is not supported. Use gzip, or none."),
+            var other => throw new ApiException(
+                StatusCodes.Status415UnsupportedMediaType, $"Content-Encoding '{other}' is not supported. Use gzip, or none."),
         };
         var body = new MemoryStream((int)Math.Min(http.Request.ContentLength ?? 0, 8 << 20));
         var chunk = new byte[16_384];
@@ -125,7 +136,8 @@ internal sealed class IngestRoutes(Node node, int maxBodyMegabytes, NodeMetrics 
         }
         catch (InvalidDataException)
         {
-            throw new ApiException(StatusCodes.Status400BadRequest, "The body is not valid gzip. Compress it again, or leave out Content-Encoding.");
+            throw new ApiException(
+                StatusCodes.Status400BadRequest, "The body is not valid gzip. Compress it again, or leave out Content-Encoding.");
         }
 
         body.Position = 0;
@@ -182,11 +194,14 @@ internal sealed class IngestRoutes(Node node, int maxBodyMegabytes, NodeMetrics 
     // curl calls any body a form, so an unhelpful content type is settled by the first byte.
     private static bool IsTable(ReadOnlySpan<byte> body, string? contentType) =>
         contentType?.Contains("csv", StringComparison.OrdinalIgnoreCase) == true
-        || (contentType?.Contains("json", StringComparison.OrdinalIgnoreCase) != true && body is [var first, ..] && (char.IsAsciiLetter((char)first) || first == '"'));
+        || (contentType?.Contains("json", StringComparison.OrdinalIgnoreCase) != true && body is [var first, ..]
+            && (char.IsAsciiLetter((char)first) || first == '"'));
 
     private ApiException TooLarge()
     {
         node.Ingest.CountRefused(RefusalCodes.TooLarge, 1);
-        return new ApiException(StatusCodes.Status413PayloadTooLarge, $"The body is larger than {maxBodyMegabytes} MB, and none of it was kept. Send it in parts, or raise max_body_megabytes.");
+        return new ApiException(
+            StatusCodes.Status413PayloadTooLarge,
+            $"The body is larger than {maxBodyMegabytes} MB, and none of it was kept. Send it in parts, or raise max_body_megabytes.");
     }
 }

@@ -13,7 +13,8 @@ internal static class OpenApi
     public static Route RouteFor(IReadOnlyList<Route> routes)
     {
         var document = new Lazy<JsonObject>(() => Describe(routes));
-        return new Route(HttpMethods.Get, "/openapi/v1.json", "get_openapi", "This document.", http => Replies.JsonAsync(http, document.Value))
+        return new Route(
+            HttpMethods.Get, "/openapi/v1.json", "get_openapi", "This document.", http => Replies.JsonAsync(http, document.Value))
         {
             Access = Access.Public,
         };
@@ -22,18 +23,22 @@ internal static class OpenApi
     private static JsonObject Describe(IReadOnlyList<Route> routes) => new()
     {
         ["openapi"] = "3.1.0",
-        ["info"] = new JsonObject { ["title"] = "StreamVerify", ["version"] = "1", ["description"] = "Live verification of weather forecasts." },
-        ["paths"] = Map(routes.GroupBy(route => route.Path), path => path.Key, path => Map(path, route => route.Method.ToLowerInvariant(), Operation)),
+        ["info"] =
+            new JsonObject { ["title"] = "StreamVerify", ["version"] = "1", ["description"] = "Live verification of weather forecasts." },
+        ["paths"] = Map(
+            routes.GroupBy(route => route.Path), path => path.Key, path => Map(path, route => route.Method.ToLowerInvariant(), Operation)),
         ["components"] = new JsonObject
         {
-            ["schemas"] = Map(routes.Select(route => route.Reply).Append(typeof(Problem)).OfType<Type>().Distinct(), type => type.Name, Schema),
+            ["schemas"] = Map(
+                routes.Select(route => route.Reply).Append(typeof(Problem)).OfType<Type>().Distinct(), type => type.Name, Schema),
             ["securitySchemes"] = new JsonObject
             {
                 [SchemeName] = new JsonObject
                 {
                     ["type"] = "http",
                     ["scheme"] = "bearer",
-                    ["description"] = "A read, write or admin token; each level includes those before it. A server may allow anonymous access.",
+                    ["description"] =
+                        "A read, write or admin token; each level includes those before it. A server may allow anonymous access.",
                 },
             },
         },
@@ -65,7 +70,9 @@ internal static class OpenApi
         if (route.Consumes.Count > 0)
         {
             var content = Map(route.Consumes, type => type, type =>
-                type == Replies.JsonType && route.Example is not null ? new JsonObject { ["example"] = JsonNode.Parse(route.Example) } : []);
+                type == Replies.JsonType && route.Example is not null
+                    ? new JsonObject { ["example"] = JsonNode.Parse(route.Example) }
+                    : []);
             operation["requestBody"] = new JsonObject { ["required"] = true, ["content"] = content };
         }
 

@@ -15,7 +15,8 @@ public static class PairOutput
     /// <param name="note">Takes the notes, before the last piece.</param>
     /// <param name="cancellation">Ends the listing.</param>
     public static async Task WriteAsync(
-        PairListing listing, OutputFormat format, Func<string, Task> send, Action<IReadOnlyList<string>> note, CancellationToken cancellation)
+        PairListing listing, OutputFormat format, Func<string, Task> send, Action<IReadOnlyList<string>> note,
+        CancellationToken cancellation)
     {
         await using var text = new StringWriter(CultureInfo.InvariantCulture);
         var rows = new RowWriter(listing.Columns, format == OutputFormat.Table ? OutputFormat.Csv : format, text);

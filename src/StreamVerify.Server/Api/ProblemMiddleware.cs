@@ -12,10 +12,14 @@ internal sealed partial class ProblemMiddleware(IReadOnlyList<Route> routes, ILo
         try
         {
             await next(http);
-            if (!http.Response.HasStarted && http.Response.StatusCode is var status and (StatusCodes.Status404NotFound or StatusCodes.Status405MethodNotAllowed))
+            if (!http.Response.HasStarted
+                && http.Response.StatusCode is var status and (StatusCodes.Status404NotFound or StatusCodes.Status405MethodNotAllowed))
             {
                 var asked = $"{http.Request.Method} {http.Request.Path}";
-                await Replies.ProblemAsync(http, status, $"There is no route {asked}.{Spelling.Suggest(asked, routes.Select(route => $"{route.Method} {route.Path}"))}");
+                await Replies.ProblemAsync(
+                    http,
+                    status,
+                    $"There is no route {asked}.{Spelling.Suggest(asked, routes.Select(route => $"{route.Method} {route.Path}"))}");
             }
         }
         catch (Exception problem)
@@ -33,7 +37,10 @@ internal sealed partial class ProblemMiddleware(IReadOnlyList<Route> routes, ILo
                 return;
             }
 
-            await Replies.ProblemAsync(http, status ?? StatusCodes.Status500InternalServerError, status is null ? "The server failed; its log has the cause." : problem.Message);
+            await Replies.ProblemAsync(
+                http,
+                status ?? StatusCodes.Status500InternalServerError,
+                status is null ? "The server failed; its log has the cause." : problem.Message);
         }
     }
 

@@ -9,7 +9,9 @@ namespace StreamVerify.Server.Api;
 /// <summary>The shape of a table in JSON: each row has the columns of the CSV as its fields.</summary>
 public sealed record TableReply(IReadOnlyList<Dictionary<string, object?>> Rows, IReadOnlyList<string>? Notes = null);
 
-public sealed record ScoreEntry(string Name, string Family, string Summary, string Formula, string Range, double? Perfect, string Orientation, int UnitPower, string Source);
+public sealed record ScoreEntry(
+    string Name, string Family, string Summary, string Formula, string Range, double? Perfect, string Orientation, int UnitPower,
+    string Source);
 
 public sealed record DiagramEntry(string Name, string Title, string HowToRead, bool NeedsThreshold, IReadOnlyList<string> Columns);
 
@@ -25,7 +27,8 @@ public sealed record CatalogReply(
     public static CatalogReply From(CatalogView view) => new(
         view.Models, view.Variables, view.Tags, view.StationCount, view.Stations,
         [.. ScoreCatalog.All.Select(s => new ScoreEntry(
-            s.Name, s.Family, s.Summary, s.Formula, s.Range, s.Perfect, Configuration.SettingsBinder.KeyOf(s.Orientation.ToString()), s.UnitPower, s.Source))],
+            s.Name, s.Family, s.Summary, s.Formula, s.Range, s.Perfect, Configuration.SettingsBinder.KeyOf(s.Orientation.ToString()),
+            s.UnitPower, s.Source))],
         [.. StreamVerify.Scores.Diagrams.All.Select(d => new DiagramEntry(d.Name, d.Title, d.HowToRead, d.NeedsThreshold, d.Columns))]);
 }
 
@@ -40,19 +43,30 @@ internal sealed class QueryRoutes(TimedQueries queries)
     public IEnumerable<Route> Routes =>
     [
         Table("/v1/scores", "get_scores", "Scores, one row per group, threshold and score.", ScoresAsync),
-        Table("/v1/diagrams/{kind}", "get_diagram", "The data behind a diagram.", DiagramAsync) with { PathValues = [.. QueryRunner.DiagramNames] },
+        Table("/v1/diagrams/{kind}", "get_diagram", "The data behind a diagram.", DiagramAsync) with
+        {
+            PathValues = [.. QueryRunner.DiagramNames],
+        },
         Table("/v1/pairs", "get_pairs", "The matched pairs, streamed.", PairsAsync),
-        new(HttpMethods.Get, "/v1/catalog", "get_catalog", "The known models, variables, stations, scores and diagrams.", CatalogAsync) { Reply = typeof(CatalogReply) },
-        new(HttpMethods.Get, "/v1/stations", "get_stations", "Every station, with its position and tags.", StationsAsync) { Reply = typeof(StationsReply) },
+        new(HttpMethods.Get, "/v1/catalog", "get_catalog", "The known models, variables, stations, scores and diagrams.", CatalogAsync)
+        {
+            Reply = typeof(CatalogReply),
+        },
+        new(HttpMethods.Get, "/v1/stations", "get_stations", "Every station, with its position and tags.", StationsAsync)
+        {
+            Reply = typeof(StationsReply),
+        },
     ];
 
     public static Query QueryOf(HttpRequest request) => QueryParser.Parse(
-        request.Query.Where(parameter => parameter.Key != "format").SelectMany(parameter => parameter.Value.Select(value => KeyValuePair.Create(parameter.Key, value ?? ""))));
+        request.Query.Where(parameter => parameter.Key != "format")
+            .SelectMany(parameter => parameter.Value.Select(value => KeyValuePair.Create(parameter.Key, value ?? ""))));
 
     private static Route Table(string path, string name, string summary, RequestDelegate handle) =>
         new(HttpMethods.Get, path, name, summary, handle) { Parameters = Parameters, Produces = TableTypes, Reply = typeof(TableReply) };
 
-    private Task ScoresAsync(HttpContext http) => TableAsync(http, (runner, query, cancellation) => runner.ScoresAsync(query, cancellation));
+    private Task ScoresAsync(HttpContext http) =>
+        TableAsync(http, (runner, query, cancellation) => runner.ScoresAsync(query, cancellation));
 
     private Task DiagramAsync(HttpContext http)
     {
@@ -89,8 +103,10 @@ internal sealed class QueryRoutes(TimedQueries queries)
     }
 
     private async Task CatalogAsync(HttpContext http) =>
-        await Replies.JsonAsync(http, CatalogReply.From(await queries.RunAsync(http, (runner, cancellation) => runner.CatalogAsync(cancellation))));
+        await Replies.JsonAsync(
+            http, CatalogReply.From(await queries.RunAsync(http, (runner, cancellation) => runner.CatalogAsync(cancellation))));
 
     private async Task StationsAsync(HttpContext http) =>
-        await Replies.JsonAsync(http, new StationsReply((await queries.RunAsync(http, (runner, cancellation) => runner.StationsAsync(cancellation))).Stations));
+        await Replies.JsonAsync(
+            http, new StationsReply((await queries.RunAsync(http, (runner, cancellation) => runner.StationsAsync(cancellation))).Stations));
 }

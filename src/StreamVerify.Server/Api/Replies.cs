@@ -37,7 +37,10 @@ public static class Replies
 
     internal static OutputFormat FormatOf(HttpRequest request) => request.Query["format"].ToString() switch
     {
-        "" => request.Headers.Accept.ToString().StartsWith("text/csv", StringComparison.OrdinalIgnoreCase) ? OutputFormat.Csv : OutputFormat.Json,
+        "" =>
+            request.Headers.Accept.ToString().StartsWith("text/csv", StringComparison.OrdinalIgnoreCase)
+                ? OutputFormat.Csv
+                : OutputFormat.Json,
         "json" => OutputFormat.Json,
         "csv" => OutputFormat.Csv,
         "table" => OutputFormat.Table,
@@ -62,7 +65,8 @@ public static class Replies
     }
 
     internal static void AddNotes(HttpResponse response, IEnumerable<string> notes) =>
-        response.Headers[NoteHeader] = notes.Take(8).Select(note => Uri.EscapeDataString(note).Replace("%20", " ", StringComparison.Ordinal)).ToArray();
+        response.Headers[NoteHeader] = notes.Take(8)
+            .Select(note => Uri.EscapeDataString(note).Replace("%20", " ", StringComparison.Ordinal)).ToArray();
 
     internal static Task ProblemAsync(HttpContext http, int status, string detail, IEnumerable<KeyValuePair<string, object?>>? more = null)
     {
@@ -72,7 +76,13 @@ public static class Replies
             http.Response.Headers.RetryAfter = "1";
         }
 
-        Dictionary<string, object?> problem = new(more ?? []) { ["type"] = "about:blank", ["title"] = ReasonPhrases.GetReasonPhrase(status), ["status"] = status, ["detail"] = detail };
+        Dictionary<string, object?> problem = new(more ?? [])
+        {
+            ["type"] = "about:blank",
+            ["title"] = ReasonPhrases.GetReasonPhrase(status),
+            ["status"] = status,
+            ["detail"] = detail,
+        };
         return http.Response.WriteAsJsonAsync(problem, Json, "application/problem+json", http.RequestAborted);
     }
 

@@ -9,7 +9,8 @@ namespace StreamVerify.Server.Api;
 
 public sealed record RefusedCounts(long Records, IReadOnlyDictionary<string, long> Why);
 
-public sealed record LedgerReply(ValueCounts Forecasts, ValueCounts Observations, RefusedCounts Refused, IReadOnlyDictionary<string, long> UnknownFields);
+public sealed record LedgerReply(
+    ValueCounts Forecasts, ValueCounts Observations, RefusedCounts Refused, IReadOnlyDictionary<string, long> UnknownFields);
 
 public sealed record TilesReply(int StationGroups, IReadOnlyList<double> LeadEdges, int Count);
 
@@ -54,7 +55,12 @@ internal sealed class StatusRoutes(Node node, NodeHealth health, KafkaService ka
             Access = Access.Public,
             Reply = typeof(ProbeReply),
         },
-        new(HttpMethods.Get, "/readyz", "get_readiness", "The store, every tile and the brokers are working; otherwise a 503, which tells a reader why.", ReadyAsync)
+        new(
+            HttpMethods.Get,
+            "/readyz",
+            "get_readiness",
+            "The store, every tile and the brokers are working; otherwise a 503, which tells a reader why.",
+            ReadyAsync)
         {
             Access = Access.Public,
             Reply = typeof(ProbeReply),
@@ -65,7 +71,9 @@ internal sealed class StatusRoutes(Node node, NodeHealth health, KafkaService ka
         ? Replies.ProblemAsync(
             http,
             StatusCodes.Status503ServiceUnavailable,
-            AccessMiddleware.LevelOf(http) >= Access.Read ? string.Join(" ", problems) : "The node is not ready. Ask with a token to learn why.")
+            AccessMiddleware.LevelOf(http) >= Access.Read
+                ? string.Join(" ", problems)
+                : "The node is not ready. Ask with a token to learn why.")
         : Replies.JsonAsync(http, new ProbeReply("ready"));
 
     private async Task StatusAsync(HttpContext http)
@@ -76,7 +84,8 @@ internal sealed class StatusRoutes(Node node, NodeHealth health, KafkaService ka
         var layout = node.Tiles.Layout;
         var status = new StatusReply(
             Version, true, [], [.. node.Registry.Warnings], node.Store.Description,
-            new TilesReply(layout.Groups, [.. layout.LeadEdges.Select(Leads.ToHours)], layout.Count), node.Members, kafka.Status, null, null);
+            new TilesReply(layout.Groups, [.. layout.LeadEdges.Select(Leads.ToHours)], layout.Count), node.Members, kafka.Status, null,
+            null);
         List<string> problems = [];
         try
         {
@@ -85,7 +94,8 @@ internal sealed class StatusRoutes(Node node, NodeHealth health, KafkaService ka
             status = status with
             {
                 Warnings = [.. status.Warnings.Union(edge.Warnings)],
-                Ledger = new LedgerReply(values.Forecasts, values.Observations, new RefusedCounts(edge.Refused.Values.Sum(), edge.Refused), edge.UnknownFields),
+                Ledger = new LedgerReply(
+                    values.Forecasts, values.Observations, new RefusedCounts(edge.Refused.Values.Sum(), edge.Refused), edge.UnknownFields),
                 Feeds = values.Feeds,
             };
         }

@@ -20,7 +20,8 @@ internal sealed class TimedQueries(Node node, double maxSeconds)
         catch (OperationCanceledException) when (cancellation.IsCancellationRequested && !http.RequestAborted.IsCancellationRequested)
         {
             throw new ApiException(
-                StatusCodes.Status503ServiceUnavailable, $"The query was stopped after {maxSeconds} s. Narrow it, or raise max_query_seconds.");
+                StatusCodes.Status503ServiceUnavailable,
+                $"The query was stopped after {maxSeconds} s. Narrow it, or raise max_query_seconds.");
         }
     }
 }

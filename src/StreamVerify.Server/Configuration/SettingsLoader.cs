@@ -24,13 +24,18 @@ public static class SettingsLoader
         var settings = new ServerSettings();
         if (path is not null && Parse(Read(path), path) is { } root)
         {
-            new SettingsBinder(node => $"{path}:{node.Start.Line}", fromEnvironment: false).Bind(root, typeof(ServerSettings), settings, "");
+            new SettingsBinder(node => $"{path}:{node.Start.Line}", fromEnvironment: false)
+                .Bind(root, typeof(ServerSettings), settings, "");
         }
 
-        foreach (var name in environment.Keys.Cast<string>().Where(name => name.StartsWith(EnvironmentPrefix, StringComparison.Ordinal)).Order(StringComparer.Ordinal))
+        foreach (var name in environment.Keys.Cast<string>()
+            .Where(name => name.StartsWith(EnvironmentPrefix, StringComparison.Ordinal))
+            .Order(StringComparer.Ordinal))
         {
             var node = name[EnvironmentPrefix.Length..].Split("__").Reverse()
-                .Aggregate((YamlNode)new YamlScalarNode((string?)environment[name]), (inner, key) => new YamlMappingNode(new YamlScalarNode(key), inner));
+                .Aggregate(
+                    (YamlNode)new YamlScalarNode((string?)environment[name]),
+                    (inner, key) => new YamlMappingNode(new YamlScalarNode(key), inner));
             new SettingsBinder(_ => name, fromEnvironment: true).Bind(node, typeof(ServerSettings), settings, "");
         }
 
@@ -48,7 +53,9 @@ public static class SettingsLoader
                 text.Append(piece, 0, length);
             }
 
-            return text.Length <= MaxFileBytes ? text.ToString() : throw new SettingsException($"{path}: a configuration may be at most {MaxFileBytes >> 20} MB.");
+            return text.Length <= MaxFileBytes
+                ? text.ToString()
+                : throw new SettingsException($"{path}: a configuration may be at most {MaxFileBytes >> 20} MB.");
         }
         catch (Exception problem) when (problem is IOException or UnauthorizedAccessException)
         {
@@ -72,7 +79,9 @@ public static class SettingsLoader
 
             var stream = new YamlStream();
             stream.Load(new StringReader(text));
-            return stream.Documents.Count <= 1 ? stream.Documents.FirstOrDefault()?.RootNode : throw new SettingsException($"{path}: give one YAML document, not several.");
+            return stream.Documents.Count <= 1
+                ? stream.Documents.FirstOrDefault()?.RootNode
+                : throw new SettingsException($"{path}: give one YAML document, not several.");
         }
         catch (AnchorNotFoundException problem)
         {
@@ -82,7 +91,8 @@ public static class SettingsLoader
         catch (Exception problem) when (problem is YamlException or InvalidOperationException)
         {
             var line = problem is YamlException yaml ? $":{yaml.Start.Line}" : "";
-            throw new SettingsException($"{path}{line}: this is not valid YAML. {problem.Message} Indent with spaces, and put a threshold in quotes: \">=1\".");
+            throw new SettingsException(
+                $"{path}{line}: this is not valid YAML. {problem.Message} Indent with spaces, and put a threshold in quotes: \">=1\".");
         }
     }
 }

@@ -82,7 +82,8 @@ internal sealed class AlertRoutes(Node node, Noticeboard board, MonitoringSettin
             _ => throw new QueryException("Give either a duration, such as 2h, or an 'until' time."),
         });
         var silence = new Silence(
-            Wording.IdOf(Guid.NewGuid()), body.Text("alert"), body.Text("rule"), body.Text("model"), body.Text("variable"), body.Text("station"),
+            Wording.IdOf(Guid.NewGuid()), body.Text("alert"), body.Text("rule"), body.Text("model"), body.Text("variable"),
+            body.Text("station"),
             until, body.Required("reason"));
         var names = rules.ConvertAll(rule => rule.Name!);
         var problem = silence switch

@@ -31,7 +31,8 @@ internal sealed class Broadcast(Func<Broadcast, CancellationToken, Task> source)
     {
         lock (gate)
         {
-            if (!stopped.IsCancellationRequested && (latest?.Json != bulletin.Json || latest.Failure?.GetType() != bulletin.Failure?.GetType()))
+            if (!stopped.IsCancellationRequested
+                && (latest?.Json != bulletin.Json || latest.Failure?.GetType() != bulletin.Failure?.GetType()))
             {
                 changed.SetResult();
                 (latest, changed) = (bulletin, new(TaskCreationOptions.RunContinuationsAsynchronously));

@@ -13,7 +13,10 @@ internal static class MonitoringSetup
     {
         settings.Monitoring.Validate();
         _ = settings.Downstream.Queries();
-        services.AddSingleton(settings).AddSingleton(settings.Monitoring).AddSingleton(settings.Downstream).AddHostedService<MonitorService>();
+        services.AddSingleton(settings)
+            .AddSingleton(settings.Monitoring)
+            .AddSingleton(settings.Downstream)
+            .AddHostedService<MonitorService>();
         services.AddSingleton(provider => new Noticeboard(provider.GetRequiredService<Node>().Store));
         services.AddSingleton<QualityRoutes>().AddSingleton<AlertRoutes>().AddSingleton<StreamRoute>();
     }

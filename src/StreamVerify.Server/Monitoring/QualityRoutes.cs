@@ -51,7 +51,12 @@ internal sealed class QualityRoutes(Node node, MonitoringSettings settings, IHos
             Reply = typeof(FlagsReply) },
         new(HttpMethods.Get, "/v1/exclusions", "get_exclusions", "All exclusions, restored ones too.",
             ListAsync) { Reply = typeof(ExclusionsReply) },
-        new(HttpMethods.Post, "/v1/exclusions", "post_exclusion", "Take a station's reports out of all scores, past ones too.", ExcludeAsync)
+        new(
+            HttpMethods.Post,
+            "/v1/exclusions",
+            "post_exclusion",
+            "Take a station's reports out of all scores, past ones too.",
+            ExcludeAsync)
         {
             Access = Access.Admin,
             Consumes = [Replies.JsonType],
@@ -73,7 +78,8 @@ internal sealed class QualityRoutes(Node node, MonitoringSettings settings, IHos
     private async Task ObservationsAsync(HttpContext http)
     {
         var (query, aborted) = (QueryOf(http), http.RequestAborted);
-        await Replies.JsonAsync(http, new ObservationsReply(await node.QueryAsync(_ => inspector.ObservationsAsync(query, aborted), aborted)));
+        await Replies.JsonAsync(
+            http, new ObservationsReply(await node.QueryAsync(_ => inspector.ObservationsAsync(query, aborted), aborted)));
     }
 
     private async Task FlagsAsync(HttpContext http)
@@ -126,7 +132,8 @@ internal sealed class QualityRoutes(Node node, MonitoringSettings settings, IHos
         await ExclusionSender.SendAsync(node, [exclusion], lifetime.ApplicationStopping).WaitAsync(http.RequestAborted);
         if (!(await StationsAsync(http.RequestAborted)).Exclusions.Contains(exclusion))
         {
-            throw new ApiException(StatusCodes.Status409Conflict, "A change made on another node counts as later than this one. Try again.");
+            throw new ApiException(
+                StatusCodes.Status409Conflict, "A change made on another node counts as later than this one. Try again.");
         }
 
         await Replies.JsonAsync(http, ExclusionRow.Of(exclusion));

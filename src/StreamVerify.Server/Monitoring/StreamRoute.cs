@@ -19,11 +19,16 @@ internal sealed class StreamRoute(Node node, AlertRoutes alerts, IHostApplicatio
     private readonly StreamSources sources = new(node, alerts, log);
     private int clients;
 
-    public Route Route => new(HttpMethods.Get, "/v1/stream", "get_stream", "Server-sent events: scores and alerts as they change.", ServeAsync)
-    {
-        Parameters = [.. QueryParser.Parameters, new("scores", "With false, only the revision is sent in place of the scores.", IsSwitch: true)],
-        Produces = [EventStream],
-    };
+    public Route Route =>
+        new(HttpMethods.Get, "/v1/stream", "get_stream", "Server-sent events: scores and alerts as they change.", ServeAsync)
+        {
+            Parameters =
+            [
+                .. QueryParser.Parameters,
+                new("scores", "With false, only the revision is sent in place of the scores.", IsSwitch: true),
+            ],
+            Produces = [EventStream],
+        };
 
     private static async Task<Bulletin?> FirstAsync(Broadcast broadcast, Task giveUp)
     {

@@ -49,7 +49,8 @@ internal sealed partial class StreamSources
             {
                 queries[key] = scores = queries.Count < MaxQueries
                     ? new Broadcast((broadcast, stopped) => FollowAsync(broadcast, query, stopped))
-                    : throw new BusyException($"This node already streams {MaxQueries} different queries. Try again later, or poll /v1/scores.");
+                    : throw new BusyException(
+                        $"This node already streams {MaxQueries} different queries. Try again later, or poll /v1/scores.");
             }
 
             scores.Join();
@@ -76,7 +77,8 @@ internal sealed partial class StreamSources
         }
     }
 
-    private async Task PollAsync(Broadcast broadcast, Func<CancellationToken, Task<Bulletin>> read, TimeSpan pause, CancellationToken stopped)
+    private async Task PollAsync(
+        Broadcast broadcast, Func<CancellationToken, Task<Bulletin>> read, TimeSpan pause, CancellationToken stopped)
     {
         while (true)
         {

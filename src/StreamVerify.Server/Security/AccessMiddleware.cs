@@ -8,7 +8,8 @@ internal sealed class AccessMiddleware(AccessPolicy policy)
 {
     // The dashboard's plots carry inline styles, and it makes its downloads in the page.
     private const string ContentPolicy =
-        "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; font-src 'self' data:; connect-src 'self' data: blob:; "
+        "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; font-src 'self' data:; "
+        + "connect-src 'self' data: blob:; "
         + "object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'";
 
     public static Access LevelOf(HttpContext http) => http.Items[typeof(Access)] as Access? ?? Access.Public;

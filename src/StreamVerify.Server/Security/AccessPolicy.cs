@@ -29,8 +29,10 @@ internal sealed class AccessPolicy
             _ when tokens.Any => Access.Public,
             null when !exposed => Access.Admin,
             null => throw new SettingsException(
-                $"Other machines can reach {addresses.Exposed[0]}, so it needs tokens. Set security.read_tokens, write_tokens or admin_tokens "
-                + "(in the environment, STREAMVERIFY__SECURITY__ADMIN_TOKENS), or let anyone in by setting security.anonymous to read, write or admin."),
+                $"Other machines can reach {addresses.Exposed[0]}, so it needs tokens. Set security.read_tokens, "
+                + "write_tokens or admin_tokens "
+                + "(in the environment, STREAMVERIFY__SECURITY__ADMIN_TOKENS), or let anyone in by setting security.anonymous to read, "
+                + "write or admin."),
             _ => throw new SettingsException(
                 "security.anonymous is none and there is no token, so nobody could use the server. Set security.admin_tokens."),
         };
@@ -73,7 +75,9 @@ internal sealed class AccessPolicy
         if (token is not null && tokens.LevelOf(token) is { } level)
         {
             level = level > anonymous ? level : anonymous;
-            return level >= needed ? level : throw Forbidden($"This needs {NameOf(needed)} access, and the token gives only {NameOf(level)} access.");
+            return level >= needed
+                ? level
+                : throw Forbidden($"This needs {NameOf(needed)} access, and the token gives only {NameOf(level)} access.");
         }
 
         if (token is not null && needed > Access.Public)
@@ -86,12 +90,14 @@ internal sealed class AccessPolicy
         {
             return exposed && needed == Access.Public
                 ? Access.Public
-                : throw Forbidden($"The server does not answer to the name '{request.Host.Host}'. If it should, add the name to security.allowed_hosts.");
+                : throw Forbidden(
+                    $"The server does not answer to the name '{request.Host.Host}'. If it should, add the name to security.allowed_hosts.");
         }
 
         return anonymous >= needed ? anonymous
             : tokens.Any ? throw Unauthorized($"This needs a token with {NameOf(needed)} access, sent as 'Authorization: Bearer TOKEN'.")
-            : throw Forbidden($"This needs {NameOf(needed)} access, which the server gives to nobody. Set security.{NameOf(needed)}_tokens.");
+            : throw Forbidden(
+                $"This needs {NameOf(needed)} access, which the server gives to nobody. Set security.{NameOf(needed)}_tokens.");
     }
 
     private static ApiException Unauthorized(string message) => new(StatusCodes.Status401Unauthorized, message);
@@ -110,7 +116,8 @@ internal sealed class AccessPolicy
         {
             // The scheme is not compared, since a proxy may have ended TLS.
             return !Uri.TryCreate(headers.Origin.ToString(), UriKind.Absolute, out var origin)
-                || !(origin.Authority.Equals(request.Host.Value, StringComparison.OrdinalIgnoreCase) || (origin.IsDefaultPort && hosts.Contains(origin.Host)));
+                || !(origin.Authority.Equals(request.Host.Value, StringComparison.OrdinalIgnoreCase)
+                    || (origin.IsDefaultPort && hosts.Contains(origin.Host)));
         }
 
         // Images, scripts and frames name no origin. Only following a link is let through.

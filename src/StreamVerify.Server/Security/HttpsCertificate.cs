@@ -16,10 +16,12 @@ internal sealed record HttpsCertificate(X509Certificate2 Own, X509Certificate2Co
         {
             return (settings.Certificate ?? settings.Key) is null
                 ? null
-                : throw new SettingsException("security.https is set, but no address uses it. Give --urls an address that starts with https://.");
+                : throw new SettingsException(
+                    "security.https is set, but no address uses it. Give --urls an address that starts with https://.");
         }
 
-        var path = settings.Certificate ?? throw new SettingsException("An https address needs security.https.certificate: a PEM or PFX file.");
+        var path = settings.Certificate
+            ?? throw new SettingsException("An https address needs security.https.certificate: a PEM or PFX file.");
         if ($"{path}{settings.Key}".Contains("-----BEGIN", StringComparison.Ordinal))
         {
             throw new SettingsException("security.https.certificate and key take the paths of files, not their contents.");
@@ -37,7 +39,8 @@ internal sealed record HttpsCertificate(X509Certificate2 Own, X509Certificate2Co
         catch (Exception problem) when (problem is CryptographicException or ArgumentException)
         {
             throw new SettingsException(
-                $"security.https: {path} cannot be used. {problem.Message} Give a PEM certificate with its key, or a PFX file, and the password if there is one.");
+                $"security.https: {path} cannot be used. {problem.Message} Give a PEM certificate with its key, or a PFX file, "
+                + "and the password if there is one.");
         }
     }
 
@@ -59,7 +62,8 @@ internal sealed record HttpsCertificate(X509Certificate2 Own, X509Certificate2Co
     private static HttpsCertificate FromPfx(byte[] bytes, string? password)
     {
         var chain = X509CertificateLoader.LoadPkcs12Collection(bytes, password);
-        var own = chain.FirstOrDefault(certificate => certificate.HasPrivateKey) ?? throw new CryptographicException("It holds no private key.");
+        var own = chain.FirstOrDefault(certificate => certificate.HasPrivateKey)
+            ?? throw new CryptographicException("It holds no private key.");
         chain.Remove(own);
         return new HttpsCertificate(own, chain);
     }

@@ -73,7 +73,8 @@ internal sealed class Tokens
                 : token.AsSpan().ContainsAnyExcept(Alphabet) ? "may hold only letters, digits and - . _ ~ + / ="
                 : LevelOf(token) is { } other && other != level ? "is also a token of a lower level"
                 : null;
-            known.Add(fault is null ? (DigestOf(token), level) : throw new SettingsException($"{setting}: token {index + 1} {fault}. {Cure}"));
+            known.Add(
+                fault is null ? (DigestOf(token), level) : throw new SettingsException($"{setting}: token {index + 1} {fault}. {Cure}"));
         }
     }
 }

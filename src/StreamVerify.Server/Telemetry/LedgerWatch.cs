@@ -7,7 +7,8 @@ using StreamVerify.Server.Api;
 namespace StreamVerify.Server.Telemetry;
 
 /// <summary>The whole cluster's ledger at one moment.</summary>
-internal sealed record LedgerSnapshot(DateTimeOffset Taken, IReadOnlyList<SeriesDescription> Series, IReadOnlyDictionary<string, long> Refused);
+internal sealed record LedgerSnapshot(
+    DateTimeOffset Taken, IReadOnlyList<SeriesDescription> Series, IReadOnlyDictionary<string, long> Refused);
 
 /// <summary>Reads the ledger every few seconds, so that a scrape waits for neither the tiles nor the store.</summary>
 internal sealed partial class LedgerWatch(Node node, NodeHealth health, ILogger<LedgerWatch> log) : BackgroundService

@@ -16,7 +16,8 @@ internal sealed class NodeMetrics
     /// <summary>The most feeds whose freshness is reported: the first by name.</summary>
     public const int MaxFeeds = 1000;
 
-    private static readonly (string Name, RecordKind Kind)[] Kinds = [("forecast", RecordKind.Forecast), ("observation", RecordKind.Observation)];
+    private static readonly (string Name, RecordKind Kind)[] Kinds =
+        [("forecast", RecordKind.Forecast), ("observation", RecordKind.Observation)];
 
     private readonly Meter meter;
     private readonly Counter<long> posted;
@@ -80,7 +81,9 @@ internal sealed class NodeMetrics
 
     private static Readings ByFeed(LedgerSnapshot snapshot, RecordKind kind, Func<SeriesDescription, long?> time) => snapshot.Series
         .Where(series => series.Key.Kind == kind && series.Ledger.Stored > 0 && time(series) is not null)
-        .OrderBy(series => series.Key.Model, StringComparer.Ordinal).ThenBy(series => series.Key.Variable, StringComparer.Ordinal).Take(MaxFeeds)
+        .OrderBy(series => series.Key.Model, StringComparer.Ordinal)
+        .ThenBy(series => series.Key.Variable, StringComparer.Ordinal)
+        .Take(MaxFeeds)
         .Select(series => kind == RecordKind.Forecast
             ? Of(time(series)!.Value, ("model", series.Key.Model), ("variable", series.Key.Variable))
             : Of(time(series)!.Value, ("variable", series.Key.Variable)));
@@ -98,7 +101,10 @@ internal sealed class NodeMetrics
         Gauge("kafka.up", "1 while nothing stops this node's consumer.", Read(status => [Of(status.Fault is null ? 1 : 0)]));
         Gauge("kafka.paused", "1 while reading waits for the tiles or the store.", Read(status => [Of(status.Paused ? 1 : 0)]));
         Gauge("kafka.lag", "Offsets not yet durable, in this node's partitions.", ByPartitions(partition => partition.Lag));
-        Gauge("kafka.offsets_lost", "Offsets of this node's partitions that were deleted unread.", ByPartitions(partition => partition.OffsetsLost));
+        Gauge(
+            "kafka.offsets_lost",
+            "Offsets of this node's partitions that were deleted unread.",
+            ByPartitions(partition => partition.OffsetsLost));
         Counter("kafka.messages", "Messages read by this node.", ByTopic(topic => topic.Messages));
         Counter("kafka.records", "Records accepted by this node.", ByTopic(topic => topic.Records));
         Counter("kafka.dead_letters", "Dead letters made by this node.", ByTopic(topic => topic.DeadLetters));
@@ -112,7 +118,8 @@ internal sealed class NodeMetrics
         Counter("ledger.repeats", "Values that reached the cluster again.", Read(snapshot => ByKind(snapshot, Repeats)));
 
         // One code is there from the start, so that the first refusal shows as a rise of the sum.
-        Counter("ledger.refused", "Records that the cluster has refused.", Read(snapshot => snapshot.Refused.Keys.Union([RefusalCodes.Malformed])
+        Counter("ledger.refused", "Records that the cluster has refused.",
+            Read(snapshot => snapshot.Refused.Keys.Union([RefusalCodes.Malformed])
             .Select(code => Of(snapshot.Refused.GetValueOrDefault(code), ("code", code)))));
         Timestamp("ledger", "When this node last read the ledger.", Read(snapshot => [Of(snapshot.Taken.ToUnixTimeSeconds())]));
         Timestamp("newest.observation", "The time of the newest usable observation.",
@@ -123,10 +130,12 @@ internal sealed class NodeMetrics
             Read(snapshot => ByFeed(snapshot, RecordKind.Forecast, feed => feed.Newest)));
     }
 
-    private void Gauge(string name, string help, Func<Readings> read) => meter.CreateObservableGauge($"streamverify.{name}", read, null, help);
+    private void Gauge(string name, string help, Func<Readings> read) =>
+        meter.CreateObservableGauge($"streamverify.{name}", read, null, help);
 
     private void Timestamp(string name, string help, Func<Readings> read) =>
         meter.CreateObservableGauge($"streamverify.{name}.timestamp", read, "s", help);
 
-    private void Counter(string name, string help, Func<Readings> read) => meter.CreateObservableCounter($"streamverify.{name}", read, null, help);
+    private void Counter(string name, string help, Func<Readings> read) =>
+        meter.CreateObservableCounter($"streamverify.{name}", read, null, help);
 }

@@ -44,17 +44,22 @@ internal sealed class NodeTelemetry(TelemetrySettings settings)
             string.Equals(Environment.GetEnvironmentVariable("OTEL_SDK_DISABLED"), "true", StringComparison.OrdinalIgnoreCase)
                 ? http => Replies.ProblemAsync(http, StatusCodes.Status404NotFound, "OTEL_SDK_DISABLED has turned the metrics off.")
                 : app.New().UseOpenTelemetryPrometheusScrapingEndpoint(provider, _ => true, null, null, null).Build());
-        return new Route(HttpMethods.Get, MetricsPath, "get_metrics", "Metrics, for Prometheus.", http => scrape.Value(http)) { Produces = ["text/plain"] };
+        return new Route(HttpMethods.Get, MetricsPath, "get_metrics", "Metrics, for Prometheus.", http => scrape.Value(http))
+        {
+            Produces = ["text/plain"],
+        };
     }
 
     public void AddTo(WebApplicationBuilder builder)
     {
         var services = builder.Services;
-        services.AddSingleton<NodeMetrics>().AddSingleton<LedgerWatch>().AddHostedService(provider => provider.GetRequiredService<LedgerWatch>());
+        services.AddSingleton<NodeMetrics>().AddSingleton<LedgerWatch>().AddHostedService(
+            provider => provider.GetRequiredService<LedgerWatch>());
         services.AddSingleton(_ => BuildMetrics());
         if (traces is not null)
         {
-            services.AddSingleton(_ => OpenTelemetry.Sdk.CreateTracerProviderBuilder().SetResourceBuilder(Resource()).AddSource(NodeMetrics.MeterName)
+            services.AddSingleton(_ => OpenTelemetry.Sdk.CreateTracerProviderBuilder().SetResourceBuilder(Resource())
+                .AddSource(NodeMetrics.MeterName)
                 .AddAspNetCoreInstrumentation(options => options.Filter = http => http.Request.Path.StartsWithSegments("/v1"))
                 .AddOtlpExporter(traces.Apply).Build());
         }

@@ -3,7 +3,10 @@ using StreamVerify.Engine.Settings;
 
 namespace StreamVerify.Server.Telemetry;
 
-/// <summary>The collector of one signal. Left alone, the exporter would fall back to a default address and ignore the per-signal variables.</summary>
+/// <summary>
+/// The collector of one signal. Left alone, the exporter would fall back to a default address and ignore the per-signal
+/// variables.
+/// </summary>
 internal sealed class OtlpTarget(Uri endpoint, OtlpExportProtocol protocol, string? headers)
 {
     public Uri Endpoint => endpoint;

@@ -4,7 +4,9 @@ using StreamVerify.Storage.Sqlite;
 
 namespace StreamVerify.Storage.Backups;
 
-/// <summary>A backup is one SQLite file with a store's tables and a digest of their contents. It gets its name only once it is whole.</summary>
+/// <summary>
+/// A backup is one SQLite file with a store's tables and a digest of their contents. It gets its name only once it is whole.
+/// </summary>
 public static class Backup
 {
     /// <param name="source">What to copy.</param>
@@ -52,17 +54,21 @@ public static class Backup
             throw new StoreException($"{path} is not a file. Give the file that streamverify backup wrote.");
         }
 
-        StoreException Damaged(Exception? cause) => new($"{path} is not a complete backup, or is damaged. Nothing was restored. Use another backup.", cause);
+        StoreException Damaged(Exception? cause) =>
+            new($"{path} is not a complete backup, or is damaged. Nothing was restored. Use another backup.", cause);
         if (new FileInfo(path).Length == 0)
         {
             throw Damaged(null);
         }
 
         var file = new SqliteFile(Path.GetDirectoryName(Path.GetFullPath(path))!, Path.GetFileName(path));
-        var snapshot = new StoreSnapshot(() => file.BeginSnapshot(Schema.Current), error => error is SqliteException or InvalidCastException ? Damaged(error) : null);
+        var snapshot = new StoreSnapshot(
+            () => file.BeginSnapshot(Schema.Current), error => error is SqliteException or InvalidCastException ? Damaged(error) : null);
         try
         {
-            return snapshot.Entries.TryGetValue(StoreEntries.BackupDigest, out var digest) && digest == StoreCopy.Digest(snapshot) ? snapshot : throw Damaged(null);
+            return snapshot.Entries.TryGetValue(StoreEntries.BackupDigest, out var digest) && digest == StoreCopy.Digest(snapshot)
+                ? snapshot
+                : throw Damaged(null);
         }
         catch
         {

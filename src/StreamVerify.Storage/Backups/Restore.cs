@@ -34,20 +34,24 @@ public static class Restore
             await StoreCopy.CopyTileAsync(backup, tile, target).ConfigureAwait(false);
         }
 
-        await MoveAsync(moved.SelectMany(tile => Relayout.Batches(Load(backup, tile, rules), stored.IsFirstBand(tile), layout)), target, rules).ConfigureAwait(false);
+        await MoveAsync(
+            moved.SelectMany(tile => Relayout.Batches(Load(backup, tile, rules), stored.IsFirstBand(tile), layout)), target, rules)
+            .ConfigureAwait(false);
         TileLayout.Of(target, layout);
         await StoreCopy.PutAsync(target, entries).ConfigureAwait(false);
         await target.PutEntriesAsync([new(StoreEntries.Restoring, null)]).ConfigureAwait(false);
     }
 
     /// <exception cref="StoreException">A restore into the store is running, or was interrupted.</exception>
-    public static void RefuseUnfinished(DurableStore store) => RefuseUnfinished(store.GetEntry(StoreEntries.Restoring) is not null, store.Description);
+    public static void RefuseUnfinished(DurableStore store) =>
+        RefuseUnfinished(store.GetEntry(StoreEntries.Restoring) is not null, store.Description);
 
     internal static void RefuseUnfinished(bool marked, string store)
     {
         if (marked)
         {
-            throw new StoreException($"{store} holds a restore that has not finished. If it was interrupted, restore again into an empty folder or database.");
+            throw new StoreException(
+                $"{store} holds a restore that has not finished. If it was interrupted, restore again into an empty folder or database.");
         }
     }
 

@@ -11,7 +11,8 @@ internal static class StoreCopy
     private const int WriteBytes = 8 << 20;
     private const int WriteRecords = 1024;
 
-    public static Dictionary<string, string> DataEntries(StoreSnapshot source) => source.Entries.Where(entry => StoreEntries.IsData(entry.Key)).ToDictionary();
+    public static Dictionary<string, string> DataEntries(StoreSnapshot source) =>
+        source.Entries.Where(entry => StoreEntries.IsData(entry.Key)).ToDictionary();
 
     public static Task PutAsync(DurableStore target, Dictionary<string, string> entries) =>
         target.PutEntriesAsync([.. entries.Select(entry => new KeyValuePair<string, string?>(entry.Key, entry.Value))]);

@@ -38,7 +38,8 @@ internal sealed class CurvilinearLattice(int columns, int rows, double[] lats, d
         (double X, double Y) Offset(double i, double j) => (Dot(Blend(i, j), east), Dot(Blend(i, j), north));
     }
 
-    private static double Dot((double X, double Y, double Z) a, (double X, double Y, double Z) b) => (a.X * b.X) + (a.Y * b.Y) + (a.Z * b.Z);
+    private static double Dot((double X, double Y, double Z) a, (double X, double Y, double Z) b) =>
+        (a.X * b.X) + (a.Y * b.Y) + (a.Z * b.Z);
 
     private static (double X, double Y, double Z) Direction(double lat, double lon)
     {

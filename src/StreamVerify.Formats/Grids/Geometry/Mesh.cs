@@ -16,7 +16,8 @@ internal abstract class Mesh
     /// <summary>The square around a point; null if the grid's edge cuts it.</summary>
     public abstract int[]? Window(int point, int reach);
 
-    public int? Nearest(double lat, double lon) => Corners(lat, lon)?.MinBy(corner => Sphere.Separation(Position(corner.Point), (lat, lon))).Point;
+    public int? Nearest(double lat, double lon) =>
+        Corners(lat, lon)?.MinBy(corner => Sphere.Separation(Position(corner.Point), (lat, lon))).Point;
 
     /// <summary>The two indices around a fractional one, and their weights.</summary>
     protected static (int Index, double Weight)[] Between(double index, int count)
@@ -66,7 +67,9 @@ internal sealed class ProjectedLattice(Projection projection, Axis x, Axis y) : 
     public override (double Column, double Row)? Locate(double lat, double lon)
     {
         var place = projection.Forward(lat, lon);
-        return x.Find(place.X) is { } column && y.FindLatitude(place.Y, x.IsCircle && projection is not Mercator) is { } row ? (column, row) : null;
+        return x.Find(place.X) is { } column && y.FindLatitude(place.Y, x.IsCircle && projection is not Mercator) is { } row
+            ? (column, row)
+            : null;
     }
 }
 
@@ -96,7 +99,8 @@ internal sealed class ReducedMesh : Mesh
     public override (int Point, double Weight)[]? Corners(double lat, double lon)
     {
         var (x, y) = _projection.Forward(lat, lon);
-        if (_latitudes.FindLatitude(y, _rows[0].IsCircle) is not { } row || Between(row, _rows.Length).Any(r => _rows[r.Index].Find(x) is null))
+        if (_latitudes.FindLatitude(y, _rows[0].IsCircle) is not { } row
+            || Between(row, _rows.Length).Any(r => _rows[r.Index].Find(x) is null))
         {
             return null;
         }
@@ -112,7 +116,8 @@ internal sealed class ReducedMesh : Mesh
         List<int> points = [];
         foreach (var r in Around(centre, reach, _rows.Length, false) ?? [])
         {
-            if (_rows[r].Find(lon) is not { } column || Around((int)Math.Round(column), reach, _rows[r].Count, _rows[r].IsCircle) is not { } columns)
+            if (_rows[r].Find(lon) is not { } column
+                || Around((int)Math.Round(column), reach, _rows[r].Count, _rows[r].IsCircle) is not { } columns)
             {
                 return null;
             }

@@ -10,17 +10,23 @@ internal sealed class GribFile(GridOptions options, RecentFields recent, Action<
     {
         Names =
         [
-            .. GribGrid.Keys, "md5GridSection:s", "shortName:s", "units:s", "centre:s", "typeOfLevel:s", "stepType:s", "dataType:s", "edition",
+            .. GribGrid.Keys, "md5GridSection:s", "shortName:s", "units:s", "centre:s", "typeOfLevel:s", "stepType:s", "dataType:s",
+            "edition",
             "level", "topLevel", "bottomLevel", "scaledValueOfFirstFixedSurface", "scaleFactorOfFirstFixedSurface", "dataDate", "dataTime",
-            "validityDate", "validityTime", "startStep", "endStep", "stepUnits", "number", "numberOfForecastsInEnsemble", "uvRelativeToGrid",
-            "table2Version", "indicatorOfParameter", "discipline", "parameterCategory", "parameterNumber", "derivedForecast", "percentileValue",
+            "validityDate", "validityTime", "startStep", "endStep", "stepUnits", "number", "numberOfForecastsInEnsemble",
+            "uvRelativeToGrid",
+            "table2Version", "indicatorOfParameter", "discipline", "parameterCategory", "parameterNumber", "derivedForecast",
+            "percentileValue",
             "probabilityType", "lowerLimit", "upperLimit", "forecastTime", "indicatorOfUnitOfTimeRange", "lengthOfTimeRange",
             "indicatorOfUnitForTimeRange",
         ],
     };
 
     // ECMWF's GRIB 1 marks these totals since the start of the run as instantaneous.
-    private static readonly string[] UnmarkedTotals = ["tp", "cp", "lsp", "sf", "ssrd", "strd", "ssr", "str", "tsr", "ttr", "sshf", "slhf", "e", "ro"];
+    private static readonly string[] UnmarkedTotals =
+    [
+        "tp", "cp", "lsp", "sf", "ssrd", "strd", "ssr", "str", "tsr", "ttr", "sshf", "slhf", "e", "ro",
+    ];
 
     private readonly Dictionary<string, GribGrid?> _grids = [];
 
@@ -72,7 +78,19 @@ internal sealed class GribFile(GridOptions options, RecentFields recent, Action<
 
     // Code table 4.4.
     private static double? Seconds(double? unit) =>
-        unit switch { 0 => 60, 1 => 3600, 2 => 86_400, 10 => 10_800, 11 => 21_600, 12 => 43_200, 13 or 254 => 1, 14 => 900, 15 => 1800, _ => null };
+        unit switch
+        {
+            0 => 60,
+            1 => 3600,
+            2 => 86_400,
+            10 => 10_800,
+            11 => 21_600,
+            12 => 43_200,
+            13 or 254 => 1,
+            14 => 900,
+            15 => 1800,
+            _ => null,
+        };
 
     private Layer? Describe(string path, string place, Message message, byte[] bytes)
     {
@@ -94,8 +112,11 @@ internal sealed class GribFile(GridOptions options, RecentFields recent, Action<
             : isFirstEdition ? $"param{keys["table2Version"]}.{keys["indicatorOfParameter"]}"
             : $"param{keys["discipline"]}.{keys["parameterCategory"]}.{keys["parameterNumber"]}";
         var (issued, valid) = (TimeOf(keys["dataDate"], keys["dataTime"]), TimeOf(keys["validityDate"], keys["validityTime"]));
-        var isTotal = isFirstEdition && keys.Text("stepType") == "instant" && keys.Find("table2Version") == 128 && UnmarkedTotals.Contains(name);
-        var statistic = isTotal ? Parameter.Sum : keys.Text("stepType") switch { "instant" => "", "accum" => Parameter.Sum, "avg" => "mean", var other => other };
+        var isTotal = isFirstEdition && keys.Text("stepType") == "instant" && keys.Find("table2Version") == 128
+            && UnmarkedTotals.Contains(name);
+        var statistic = isTotal
+            ? Parameter.Sum
+            : keys.Text("stepType") switch { "instant" => "", "accum" => Parameter.Sum, "avg" => "mean", var other => other };
 
         // ecCodes gives steps in whole hours, so GRIB 2 is read from its own octets, which may be minutes.
         var length = keys.Find("lengthOfTimeRange") * Seconds(keys.Find("indicatorOfUnitForTimeRange"));
@@ -113,7 +134,8 @@ internal sealed class GribFile(GridOptions options, RecentFields recent, Action<
 
         var parameter = Parameter.Of(name, LevelOf(keys)) with { Statistic = statistic, Product = ProductOf(keys) };
         var (unit, factor) = keys.Find("probabilityType") is null ? parameter.UnitOf(keys.Text("units"), options) : ("%", 1);
-        var isMember = keys.Text("dataType") is "pf" or "cf" or "fcmean" || (parameter.Product == "" && keys.IsSet("numberOfForecastsInEnsemble"));
+        var isMember = keys.Text("dataType") is "pf" or "cf" or "fcmean"
+            || (parameter.Product == "" && keys.IsSet("numberOfForecastsInEnsemble"));
         return new Layer
         {
             Source = path,

@@ -33,9 +33,11 @@ internal sealed record GribGrid(Grid Grid, Func<double[], double[]> Normalise)
         var scanning = new Scanning((mode & 128) != 0, (mode & 64) == 0, (mode & 32) != 0, (mode & 16) != 0);
         var (count, rows) = (keys["numberOfDataPoints"], (int)keys["Nj"]);
         var columns = isReduced ? 1 : (int)keys["Ni"];
-        if (count is < 1 or > Grid.MaxPoints || rows is < 1 or > LongestSide || columns > LongestSide || (!isReduced && (long)columns * rows != count))
+        if (count is < 1 or > Grid.MaxPoints || rows is < 1 or > LongestSide || columns > LongestSide
+            || (!isReduced && (long)columns * rows != count))
         {
-            throw new InvalidDataException($"its grid claims {count} points in {rows} rows; these must agree, with at most {Grid.MaxPoints} points");
+            throw new InvalidDataException(
+                $"its grid claims {count} points in {rows} rows; these must agree, with at most {Grid.MaxPoints} points");
         }
 
         if (isReduced)
@@ -87,11 +89,13 @@ internal sealed record GribGrid(Grid Grid, Func<double[], double[]> Normalise)
         if (stored.Length != keys["Nj"] || stored.Sum(row => (long)row.Count) != count || stored.Any(row => row.Count < 0)
             || scanning with { Southward = false } != default)
         {
-            throw new InvalidDataException($"the rows of its reduced grid do not make up its {count} points. Interpolate it to a regular grid");
+            throw new InvalidDataException(
+                $"the rows of its reduced grid do not make up its {count} points. Interpolate it to a regular grid");
         }
 
         var mesh = new ReducedMesh(
-            Globe(keys, type), Latitudes(keys, type, scanning, stored.Length), scanning.Southward ? [.. Enumerable.Reverse(stored)] : stored);
+            Globe(keys, type), Latitudes(keys, type, scanning, stored.Length),
+            scanning.Southward ? [.. Enumerable.Reverse(stored)] : stored);
         return new GribGrid(new Grid(type, mesh), values =>
         {
             if (scanning.Southward)
@@ -109,14 +113,16 @@ internal sealed record GribGrid(Grid Grid, Func<double[], double[]> Normalise)
 
     private static Projection Globe(GribKeys keys, string type) => !type.Contains("rotated", StringComparison.Ordinal) ? new Geographic()
         : keys.Find("angleOfRotationInDegrees") is null or 0 ? new RotatedPole(keys[PoleLat], keys[PoleLon])
-        : throw new InvalidDataException("its grid is also turned about the rotated pole, which is not read. Interpolate it to another grid");
+        : throw new InvalidDataException(
+            "its grid is also turned about the rotated pole, which is not read. Interpolate it to another grid");
 
     private static Axis Latitudes(GribKeys keys, string type, Scanning scanning, int rows)
     {
         var (south, north) = scanning.Southward ? (keys[LastLat], keys[FirstLat]) : (keys[FirstLat], keys[LastLat]);
         if (south > north || south < -90.001 || north > 90.001)
         {
-            throw new InvalidDataException($"its rows run from latitude {keys[FirstLat]} to {keys[LastLat]}, against its scanning mode or off the globe");
+            throw new InvalidDataException(
+                $"its rows run from latitude {keys[FirstLat]} to {keys[LastLat]}, against its scanning mode or off the globe");
         }
 
         if (!type.EndsWith("gg", StringComparison.Ordinal))
@@ -126,6 +132,8 @@ internal sealed record GribGrid(Grid Grid, Func<double[], double[]> Normalise)
 
         var all = keys["N"] is >= 1 and <= FinestGaussian ? Sphere.GaussianLatitudes((int)keys["N"]) : [];
         double[] latitudes = [.. all.Where(lat => lat > south - (20 / keys["N"]) && lat < north + (20 / keys["N"]))];
-        return latitudes.Length == rows ? new Axis(latitudes) : throw new InvalidDataException($"its {rows} rows are not those of Gaussian grid N{keys["N"]}");
+        return latitudes.Length == rows
+            ? new Axis(latitudes)
+            : throw new InvalidDataException($"its {rows} rows are not those of Gaussian grid N{keys["N"]}");
     }
 }

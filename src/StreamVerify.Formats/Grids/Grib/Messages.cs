@@ -42,7 +42,9 @@ internal static class Messages
         {
             number++;
             var edition = mark[0] == 'G' ? Unsigned(file, start + 7, 1) : 0;
-            var length = edition == 2 ? Unsigned(file, start + 8, 8) : edition == 1 ? Grib1Length(file, start) : Unsigned(file, start + 4, 3);
+            var length = edition == 2 ? Unsigned(file, start + 8, 8)
+                : edition == 1 ? Grib1Length(file, start)
+                : Unsigned(file, start + 4, 3);
             if (length is < 20 or > MaxBytes || start + length > file.Length || Unsigned(file, start + length - 4, 4) != EndMark)
             {
                 throw Broken(number, start);

@@ -26,14 +26,16 @@ internal sealed class SynopFile(string path, Selection selection, Delivery deliv
         .. FixedPeriods.Select(hours => ($"tp{hours}h", "mm", new[] { $"totalPrecipitationPast{hours}Hour{(hours == 1 ? "" : "s")}" })),
     ];
 
-    private static readonly string[] Identifiers = ["shipOrMobileLandStationIdentifier", "icaoLocationIndicator", "wigosLocalIdentifierCharacter"];
+    private static readonly string[] Identifiers =
+        ["shipOrMobileLandStationIdentifier", "icaoLocationIndicator", "wigosLocalIdentifierCharacter"];
 
     private static readonly Request Elements = new(Operation.BufrElements)
     {
         Names =
         [
             "dataCategory", "numberOfSubsets", "compressedData", "subsetNumber", "blockNumber", "stationNumber",
-            "stationOrSiteName", "year", "month", "day", "hour", "minute", "latitude", "longitude", "heightOfStationGroundAboveMeanSeaLevel",
+            "stationOrSiteName", "year", "month", "day", "hour", "minute", "latitude", "longitude",
+            "heightOfStationGroundAboveMeanSeaLevel",
             "heightOfStation", Period, Amount, .. Identifiers, .. Variables.SelectMany(variable => variable.Elements),
         ],
     };
@@ -45,7 +47,8 @@ internal sealed class SynopFile(string path, Selection selection, Delivery deliv
         using var file = GridFiles.Open(path);
         foreach (var message in Messages.Find(file, "BUFR"u8.ToArray()))
         {
-            var all = GridFiles.Blaming($"{path}: message {message.Number}", () => GridDecoder.Ask<List<CodedValue>>(Elements, message.Read(file)));
+            var all = GridFiles.Blaming(
+                $"{path}: message {message.Number}", () => GridDecoder.Ask<List<CodedValue>>(Elements, message.Read(file)));
             var header = new Report(all, 0);
             if (header["dataCategory"] is not (0 or 1))
             {
@@ -69,19 +72,24 @@ internal sealed class SynopFile(string path, Selection selection, Delivery deliv
 
     private void Send(Report report, int message, InputKind kind)
     {
-        var station = (report["blockNumber"] * 1000) + report["stationNumber"] is { } number ? number.ToString("00000", CultureInfo.InvariantCulture)
+        var station =
+            (report["blockNumber"] * 1000) + report["stationNumber"] is { } number ? number.ToString("00000", CultureInfo.InvariantCulture)
             : Identifiers.Select(report.Text).FirstOrDefault(text => text is not null);
-        var clock = FormattableString.Invariant($"{report["year"]:0000}-{report["month"]:00}-{report["day"]:00}T{report["hour"]:00}:{report["minute"] ?? 0:00}");
+        var clock = FormattableString.Invariant(
+            $"{report["year"]:0000}-{report["month"]:00}-{report["day"]:00}T{report["hour"]:00}:{report["minute"] ?? 0:00}");
         if (station is null || !Times.TryParse(clock, out var time, out _))
         {
-            delivery.Count(path, new Refusal(RefusalCodes.MissingField, $"a report in message {message} lacks its station's identifier or a valid time"));
+            delivery.Count(
+                path,
+                new Refusal(RefusalCodes.MissingField, $"a report in message {message} lacks its station's identifier or a valid time"));
             return;
         }
 
         if (report["latitude"] is { } lat && report["longitude"] is { } lon && _placed.Add(station))
         {
             var elevation = report["heightOfStationGroundAboveMeanSeaLevel"] ?? report["heightOfStation"];
-            delivery.Send(path, new StationRecord(station) { Lat = lat, Lon = lon, Elevation = elevation, Name = report.Text("stationOrSiteName") });
+            delivery.Send(
+                path, new StationRecord(station) { Lat = lat, Lon = lon, Elevation = elevation, Name = report.Text("stationOrSiteName") });
         }
 
         foreach (var (variable, unit, value) in kind == InputKind.Stations ? [] : Values(report))
@@ -123,7 +131,8 @@ internal sealed class SynopFile(string path, Selection selection, Delivery deliv
         public double? this[string name] => Elements.Find(element => element.Name == name) is { } found ? Number(found) : null;
 
         public double? Number(CodedValue element) =>
-            element.Numbers.Length > 0 && element.Numbers[Math.Min(Subset, element.Numbers.Length - 1)] is var value && double.IsFinite(value)
+            element.Numbers.Length > 0 && element.Numbers[Math.Min(Subset, element.Numbers.Length - 1)] is var value
+                && double.IsFinite(value)
                 ? Math.Round(value, 8) : null;
 
         public string? Text(string name) => Elements.Find(element => element.Name == name)?.Texts is [_, ..] texts

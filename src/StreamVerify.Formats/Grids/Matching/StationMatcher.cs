@@ -4,7 +4,8 @@ using StreamVerify.Formats.Grids.Geometry;
 namespace StreamVerify.Formats.Grids.Matching;
 
 /// <summary>Takes fields to stations, and offers the values to a sink.</summary>
-internal sealed class StationMatcher(FieldCatalog catalog, GridOptions options, IReadOnlyList<StationRecord> stations, Delivery delivery, Action<string> warn)
+internal sealed class StationMatcher(
+    FieldCatalog catalog, GridOptions options, IReadOnlyList<StationRecord> stations, Delivery delivery, Action<string> warn)
 {
     // K/m: the lapse rate of the standard atmosphere.
     private const double LapseRate = 0.0065;
@@ -21,7 +22,8 @@ internal sealed class StationMatcher(FieldCatalog catalog, GridOptions options, 
 
         if (!isForecast && layer.Member > 0)
         {
-            throw new InputException($"{layer.Source}: it holds members of an ensemble, which cannot be observations. Give it as forecasts.");
+            throw new InputException(
+                $"{layer.Source}: it holds members of an ensemble, which cannot be observations. Give it as forecasts.");
         }
 
         // An analysis is what happened at the station, however the forecast is matched.
@@ -33,11 +35,13 @@ internal sealed class StationMatcher(FieldCatalog catalog, GridOptions options, 
 
         if (method == MatchMethod.Probability && layer.Member is not null)
         {
-            throw new InputException($"{layer.Source}: --method probability is for single forecasts. An ensemble's members give probabilities already.");
+            throw new InputException(
+                $"{layer.Source}: --method probability is for single forecasts. An ensemble's members give probabilities already.");
         }
 
         var values = stencils.Points.Length == 0 ? [] : layer.Read(stencils.Points);
-        if (options.HeightCorrection && layer.Parameter is { Stem: "t" or "mx2t" or "mn2t" or "tmax" or "tmin", Level: "2m", Product: "" or "_ensmean" })
+        if (options.HeightCorrection
+            && layer.Parameter is { Stem: "t" or "mx2t" or "mn2t" or "tmax" or "tmin", Level: "2m", Product: "" or "_ensmean" })
         {
             var scale = Units.TryConvert("K", layer.Unit ?? "K", out var conversion) ? conversion.ApplyToDifference(1) : 1;
             values = [.. values.Zip(Corrections(layer, stencils), (value, correction) => value + (scale * correction))];
@@ -52,7 +56,8 @@ internal sealed class StationMatcher(FieldCatalog catalog, GridOptions options, 
             for (var i = 0; i < matched.Length; i++)
             {
                 var part = stencils[first + (i / slots.Length)];
-                matched[i] = Reduce(values.AsSpan(part), stencils.Weights.AsSpan(part), method, slots[i % slots.Length], layer.Parameter.Stem == "wd");
+                matched[i] = Reduce(
+                    values.AsSpan(part), stencils.Weights.AsSpan(part), method, slots[i % slots.Length], layer.Parameter.Stem == "wd");
             }
 
             var series = new Series(layer.Source, layer.Name, layer.Unit, isForecast ? layer.Model ?? Delivery.UnnamedModel : null);
@@ -69,7 +74,8 @@ internal sealed class StationMatcher(FieldCatalog catalog, GridOptions options, 
             events += method == MatchMethod.Probability && Occurs(slot, values[i]) ? 1 : 0;
             if (isDirection)
             {
-                (east, north) = (east - (weights[i] * Math.Sin(values[i] * Sphere.Degree)), north - (weights[i] * Math.Cos(values[i] * Sphere.Degree)));
+                (east, north) =
+                    (east - (weights[i] * Math.Sin(values[i] * Sphere.Degree)), north - (weights[i] * Math.Cos(values[i] * Sphere.Degree)));
             }
         }
 
@@ -93,7 +99,10 @@ internal sealed class StationMatcher(FieldCatalog catalog, GridOptions options, 
     private Stencils Place(Layer layer, MatchMethod method)
     {
         var grid = layer.Grid;
-        List<StationRecord> placed = [.. stations.Where(s => s is { Lat: not null, Lon: not null }).Reverse().DistinctBy(s => s.Station).Reverse()];
+        List<StationRecord> placed =
+        [
+            .. stations.Where(s => s is { Lat: not null, Lon: not null }).Reverse().DistinctBy(s => s.Station).Reverse(),
+        ];
         if (stations.Select(s => s.Station).Except(placed.Select(s => s.Station)).ToList() is [_, ..] unplaced)
         {
             warn($"{unplaced.Count} stations have no position, and get no values from grids: {Some(unplaced)}.");
@@ -102,7 +111,8 @@ internal sealed class StationMatcher(FieldCatalog catalog, GridOptions options, 
         if (placed.Count == 0)
         {
             var stride = options.PointStride ?? throw new InputException(
-                $"{layer.Source}: a grid needs stations with positions. Give them with --stations (station,lat,lon), or use its own points with --grid-points.");
+                $"{layer.Source}: a grid needs stations with positions. Give them with --stations (station,lat,lon), "
+                + "or use its own points with --grid-points.");
             var width = grid.Columns == 0 ? grid.Mesh.Count : grid.Columns;
             placed = [.. Enumerable.Range(0, grid.Mesh.Count).Where(point => point % width % stride == 0 && point / width % stride == 0)
                 .Select(point => SuperObservations.StationAt(grid, point)).DistinctBy(station => station.Station)];
@@ -112,11 +122,17 @@ internal sealed class StationMatcher(FieldCatalog catalog, GridOptions options, 
         var stencils = new Stencils(grid, placed, options with { Method = method });
         if (stencils.Outside.Count > 0)
         {
-            var edge = method is MatchMethod.Mean or MatchMethod.Max or MatchMethod.Probability ? ", or too near its edge for the window," : "";
-            warn($"{layer.Source}: {stencils.Outside.Count} of {placed.Count} stations lie outside the grid{edge} and get no values: {Some(stencils.Outside)}.");
+            var edge = method is MatchMethod.Mean or MatchMethod.Max or MatchMethod.Probability
+                ? ", or too near its edge for the window,"
+                : "";
+            warn(
+                $"{layer.Source}: {stencils.Outside.Count} of {placed.Count} stations lie outside the grid{edge} and get no values: "
+                + $"{Some(stencils.Outside)}.");
         }
 
-        return method == MatchMethod.Superob ? new Stencils(grid, SuperObservations.Send(layer, stencils, options, delivery), options) : stencils;
+        return method == MatchMethod.Superob
+            ? new Stencils(grid, SuperObservations.Send(layer, stencils, options, delivery), options)
+            : stencils;
     }
 
     private double[] Corrections(Layer layer, Stencils stencils)
@@ -126,9 +142,11 @@ internal sealed class StationMatcher(FieldCatalog catalog, GridOptions options, 
             return known;
         }
 
-        var orography = (options.Orography is { } file ? new FieldCatalog([file], new GridOptions { Issued = 0 }, warn) : catalog).Orography(layer.Grid)
+        var orography = (options.Orography is { } file ? new FieldCatalog([file], new GridOptions { Issued = 0 }, warn) : catalog)
+            .Orography(layer.Grid)
             ?? throw new InputException(
-                $"{layer.Source}: the height correction needs the model's ground height on this grid ({layer.Grid}). Name its file with --grid-orography.");
+                $"{layer.Source}: the height correction needs the model's ground height on this grid ({layer.Grid}). "
+                + "Name its file with --grid-orography.");
         var corrections = orography(stencils.Points);
         for (var i = 0; i < stencils.Stations.Count; i++)
         {

@@ -24,7 +24,8 @@ internal sealed class Stencils
             points.AddRange(stencil.Select(entry => entry.Point));
             weights.AddRange(stencil.Select(entry => entry.Weight));
             _starts.Add(points.Count <= MaxPoints ? points.Count
-                : throw new InputException($"The stations' neighbourhoods hold more than {MaxPoints} points. Use a smaller --grid-window."));
+                : throw new InputException(
+                    $"The stations' neighbourhoods hold more than {MaxPoints} points. Use a smaller --grid-window."));
         }
 
         (Points, Weights, Names) = ([.. points], [.. weights], [.. Stations.Select(station => station.Station)]);

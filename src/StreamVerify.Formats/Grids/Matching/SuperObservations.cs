@@ -15,11 +15,13 @@ internal sealed class SuperObservations(Dictionary<string, string> boxOf) : IRec
     /// <summary>Sends each box that holds gauges as a station with its observations, and returns the boxes.</summary>
     public static List<StationRecord> Send(Layer layer, Stencils gauges, GridOptions options, Delivery delivery)
     {
-        var read = options.Gauges ?? throw new InputException($"{layer.Source}: --method superob needs the gauges' files as --observations.");
+        var read = options.Gauges
+            ?? throw new InputException($"{layer.Source}: --method superob needs the gauges' files as --observations.");
         List<StationRecord> boxes = [.. gauges.Stations.Zip(gauges.Points).GroupBy(gauge => gauge.Second, gauge => gauge.First.Elevation)
             .Select(box => StationAt(layer.Grid, box.Key) with { Elevation = box.Average() })];
         boxes.ForEach(box => delivery.Send(layer.Source, box));
-        var collected = new SuperObservations(gauges.Names.Zip(gauges.Points).ToDictionary(gauge => gauge.First, gauge => layer.Grid.Place(gauge.Second)));
+        var collected = new SuperObservations(
+            gauges.Names.Zip(gauges.Points).ToDictionary(gauge => gauge.First, gauge => layer.Grid.Place(gauge.Second)));
         read(collected);
         collected.SendMeans(layer.Source, delivery);
         return boxes;
@@ -47,7 +49,9 @@ internal sealed class SuperObservations(Dictionary<string, string> boxOf) : IRec
             }
         }
 
-        return _reports.Count <= MaxReports ? null : throw new InputException($"--method superob takes at most {MaxReports} reports. Give fewer at a time.");
+        return _reports.Count <= MaxReports
+            ? null
+            : throw new InputException($"--method superob takes at most {MaxReports} reports. Give fewer at a time.");
     }
 
     private void SendMeans(string source, Delivery delivery)

@@ -73,7 +73,8 @@ internal sealed class DecoderProcess : IDisposable
         catch (IOException)
         {
             return deadline.IsCancellationRequested
-                ? (Outcome.Hung, Encoding.UTF8.GetBytes($"the decoder was stopped after {patience.TotalSeconds} s, so the data is probably corrupt"))
+                ? (Outcome.Hung,
+                    Encoding.UTF8.GetBytes($"the decoder was stopped after {patience.TotalSeconds} s, so the data is probably corrupt"))
                 : (Outcome.Crashed, "the decoder crashed, so the data is probably corrupt"u8.ToArray());
         }
     }

@@ -26,7 +26,9 @@ internal static unsafe partial class EcCodes
     {
         Check(codes_set_double(handle, "missingValue", MissingMark));
         Check(codes_get_size(handle, "values", out var count));
-        var bytes = count <= Grid.MaxPoints ? new byte[count * sizeof(double)] : throw new InvalidDataException($"it claims {count} values");
+        var bytes = count <= Grid.MaxPoints
+            ? new byte[count * sizeof(double)]
+            : throw new InvalidDataException($"it claims {count} values");
         var values = MemoryMarshal.Cast<byte, double>(bytes.AsSpan());
         Check(codes_get_double_array(handle, "values", values, ref count));
         foreach (ref var value in values)
@@ -37,7 +39,10 @@ internal static unsafe partial class EcCodes
         return bytes;
     });
 
-    /// <summary>The elements with these names, in the message's order. In a compressed message each has a value per report, or one for all.</summary>
+    /// <summary>
+    /// The elements with these names, in the message's order. In a compressed message each has a value per report, or one for
+    /// all.
+    /// </summary>
     public static List<CodedValue> Elements(byte[] message, string[] names) => With(message, handle =>
     {
         Check(codes_set_long(handle, "unpack", new CLong(1)));
@@ -90,7 +95,9 @@ internal static unsafe partial class EcCodes
     {
         var text = stackalloc byte[1025];
         nuint length = 1024;
-        return codes_get_string(handle, key, text, ref length) != 0 ? null : new CodedValue(key, [], [Marshal.PtrToStringUTF8((nint)text)!]);
+        return codes_get_string(handle, key, text, ref length) != 0
+            ? null
+            : new CodedValue(key, [], [Marshal.PtrToStringUTF8((nint)text)!]);
     }
 
     private static CodedValue? Texts(nint handle, string key)

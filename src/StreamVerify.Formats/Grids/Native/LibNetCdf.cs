@@ -23,7 +23,8 @@ internal static unsafe partial class LibNetCdf
         {
             Check(nc_inq_var(file, id, name, out var type, out var rank, dimensions, out var attributes));
             variables.Add(new NetCdfVariable(
-                id, Text(name), (NetCdfType)type, [.. dimensions.Take(rank).Select(d => Dimension(file, d))], Attributes(file, id, attributes)));
+                id, Text(name), (NetCdfType)type, [.. dimensions.Take(rank).Select(d => Dimension(file, d))],
+                Attributes(file, id, attributes)));
         }
 
         return new NetCdfHeader(variables, Attributes(file, Global, globals));
@@ -51,7 +52,10 @@ internal static unsafe partial class LibNetCdf
 
         var characters = new byte[Size(slab)];
         Check(nc_get_vara_text(file, slab.Variable, Sizes(slab.Start), Sizes(slab.Count), characters));
-        return [.. characters.Chunk((int)Math.Max(1, slab.Count.LastOrDefault())).Select(row => Encoding.UTF8.GetString(row).Split('\0')[0])];
+        return
+        [
+            .. characters.Chunk((int)Math.Max(1, slab.Count.LastOrDefault())).Select(row => Encoding.UTF8.GetString(row).Split('\0')[0]),
+        ];
     }
 
     private static int Open(string path, bool anew = false)
@@ -126,7 +130,8 @@ internal static unsafe partial class LibNetCdf
 
     private static nuint[] Sizes(long[] values) => [.. values.Select(value => (nuint)value), 0];
 
-    private static long Size(Request slab) => slab.Count.Aggregate(1L, (size, count) => checked(size * count)) is var total and <= Grid.MaxPoints
+    private static long Size(Request slab) =>
+        slab.Count.Aggregate(1L, (size, count) => checked(size * count)) is var total and <= Grid.MaxPoints
         ? total : throw new InvalidDataException($"a field has more than {Grid.MaxPoints} values");
 
     private static void Check(int status)
@@ -153,7 +158,8 @@ internal static unsafe partial class LibNetCdf
     private static partial int nc_inq_dim(int file, int id, byte* name, out nuint length);
 
     [LibraryImport(Libraries.NetCdf)]
-    private static partial int nc_inq_var(int file, int id, byte* name, out int type, out int rank, Span<int> dimensions, out int attributes);
+    private static partial int nc_inq_var(
+        int file, int id, byte* name, out int type, out int rank, Span<int> dimensions, out int attributes);
 
     [LibraryImport(Libraries.NetCdf)]
     private static partial int nc_inq_vartype(int file, int id, out int type);
@@ -174,13 +180,16 @@ internal static unsafe partial class LibNetCdf
     private static partial int nc_get_att_double(int file, int variable, string name, Span<double> values);
 
     [LibraryImport(Libraries.NetCdf)]
-    private static partial int nc_get_vara_double(int file, int variable, ReadOnlySpan<nuint> start, ReadOnlySpan<nuint> count, Span<byte> values);
+    private static partial int nc_get_vara_double(
+        int file, int variable, ReadOnlySpan<nuint> start, ReadOnlySpan<nuint> count, Span<byte> values);
 
     [LibraryImport(Libraries.NetCdf)]
-    private static partial int nc_get_vara_text(int file, int variable, ReadOnlySpan<nuint> start, ReadOnlySpan<nuint> count, Span<byte> text);
+    private static partial int nc_get_vara_text(
+        int file, int variable, ReadOnlySpan<nuint> start, ReadOnlySpan<nuint> count, Span<byte> text);
 
     [LibraryImport(Libraries.NetCdf)]
-    private static partial int nc_get_vara_string(int file, int variable, ReadOnlySpan<nuint> start, ReadOnlySpan<nuint> count, Span<nint> texts);
+    private static partial int nc_get_vara_string(
+        int file, int variable, ReadOnlySpan<nuint> start, ReadOnlySpan<nuint> count, Span<nint> texts);
 
     [LibraryImport(Libraries.NetCdf)]
     private static partial int nc_free_string(nuint count, Span<nint> texts);

@@ -8,13 +8,15 @@ internal static class Libraries
     public const string EcCodes = "eccodes";
     public const string NetCdf = "netcdf";
 
-    static Libraries() => NativeLibrary.SetDllImportResolver(typeof(Libraries).Assembly, (name, _, _) => name is EcCodes or NetCdf ? Load(name) : 0);
+    static Libraries() =>
+        NativeLibrary.SetDllImportResolver(typeof(Libraries).Assembly, (name, _, _) => name is EcCodes or NetCdf ? Load(name) : 0);
 
     public static nint Load(string name)
     {
         var setting = $"STREAMVERIFY_{name.ToUpperInvariant()}";
         string[] files = Environment.GetEnvironmentVariable(setting) is { Length: > 0 } chosen ? [chosen]
-            : [$"lib{name}.so", .. Enumerable.Range(0, 30).Reverse().Select(version => $"lib{name}.so.{version}"), $"lib{name}.dylib", $"{name}.dll"];
+            : [$"lib{name}.so", .. Enumerable.Range(0, 30).Reverse().Select(version => $"lib{name}.so.{version}"),
+                $"lib{name}.dylib", $"{name}.dll"];
         foreach (var file in files)
         {
             if (NativeLibrary.TryLoad(file, out var library))

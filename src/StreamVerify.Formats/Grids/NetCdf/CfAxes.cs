@@ -32,7 +32,8 @@ internal sealed partial class CfAxes
         var usable = file.Variables.FindAll(v => v.IsNumeric && v != data && v.Dimensions.All(data.Dimensions.Contains));
         var own = usable.FindAll(v => listed.Contains(v.Name) || (v.Dimensions is [var only] && only.Name == v.Name));
         _issued = own.Concat(usable).FirstOrDefault(v => CfTime.IsTime(v) && IsReference(v));
-        _valid = own.Concat(usable.Where(v => v.Name == "time" || v.StandardName == "time")).FirstOrDefault(v => CfTime.IsTime(v) && !IsReference(v));
+        _valid = own.Concat(usable.Where(v => v.Name == "time" || v.StandardName == "time"))
+            .FirstOrDefault(v => CfTime.IsTime(v) && !IsReference(v));
         _lead = own.Concat(usable).FirstOrDefault(v => IsLead(v) && CfTime.SecondsIn(v.Text("units")) is not null);
         _member = own.Find(v => v.StandardName == "realization" || IsMember(v.Name));
         _member = _member?.Dimensions.Length == 0 && data.Text("GRIB_dataType") is not (null or "pf" or "cf") ? null : _member;
@@ -51,11 +52,14 @@ internal sealed partial class CfAxes
         _statistic = _statistic == "" && _bounds is not null && Parameter.Of(_name, "").IsPrecipitation ? Parameter.Sum : _statistic;
         if (Parameter.Of(_name, "").IsPrecipitation && _bounds is null)
         {
-            _isRunTotal = options.AmountsCover == 0 || (options.AmountsCover is null && data.Name.EndsWith("_acc", StringComparison.Ordinal));
+            _isRunTotal = options.AmountsCover == 0
+                || (options.AmountsCover is null && data.Name.EndsWith("_acc", StringComparison.Ordinal));
             _statistic = _isRunTotal || options.AmountsCover > 0 ? Parameter.Sum : "";
             if (_statistic == "")
             {
-                warn($"{file.Path}: {data.Name} does not say what period it covers. Say it with --grid-amounts: a period such as 1h, or run.");
+                warn(
+                    $"{file.Path}: {data.Name} does not say what period it covers. Say it with --grid-amounts: "
+                    + "a period such as 1h, or run.");
             }
         }
     }
@@ -75,17 +79,20 @@ internal sealed partial class CfAxes
     }
 
     public static bool IsLatitude(NetCdfVariable v) => v.IsNumeric
-        && (v.StandardName == "latitude" || v.Text("units") is "degrees_north" or "degree_north" or "degrees_N" || v.Name is "lat" or "latitude");
+        && (v.StandardName == "latitude" || v.Text("units") is "degrees_north" or "degree_north" or "degrees_N"
+            || v.Name is "lat" or "latitude");
 
     public static bool IsLongitude(NetCdfVariable v) => v.IsNumeric
-        && (v.StandardName == "longitude" || v.Text("units") is "degrees_east" or "degree_east" or "degrees_E" || v.Name is "lon" or "longitude");
+        && (v.StandardName == "longitude" || v.Text("units") is "degrees_east" or "degree_east" or "degrees_E"
+            || v.Name is "lon" or "longitude");
 
     /// <summary>Null where a coordinate is missing, as in the padding of a short series.</summary>
     public CfMeaning? At(Dictionary<string, long> index)
     {
         var lead = _lead is null ? null : _leadUnit.At(_file.At(_lead, index));
         var issued = _issued is null ? null : _issuedUnit.At(_file.At(_issued, index));
-        if ((_valid is not null ? _validUnit.At(_file.At(_valid, index)) : _issued is not null ? issued + (lead ?? 0) : _options.Issued) is not { } valid)
+        if ((_valid is not null ? _validUnit.At(_file.At(_valid, index)) : _issued is not null ? issued + (lead ?? 0) : _options.Issued)
+            is not { } valid)
         {
             return null;
         }
@@ -102,7 +109,8 @@ internal sealed partial class CfAxes
         else if (_statistic == Parameter.Sum)
         {
             period = !_isRunTotal ? _options.AmountsCover ?? 0
-                : (valid - issued) ?? throw new InvalidDataException("its totals need the time at which the run began. Give it with --grid-issued");
+                : (valid - issued)
+                    ?? throw new InvalidDataException("its totals need the time at which the run began. Give it with --grid-issued");
         }
 
         var members = Array.Find(_unexplained, dimension => IsMember(dimension.Name));
@@ -120,7 +128,8 @@ internal sealed partial class CfAxes
 
     private static bool IsReference(NetCdfVariable v) => v.StandardName == Reference || v.Name is Reference or "reftime";
 
-    private static bool IsLead(NetCdfVariable v) => v.StandardName == "forecast_period" || v.Name is "step" or "leadtime" or "lead_time" or "forecast_period";
+    private static bool IsLead(NetCdfVariable v) =>
+        v.StandardName == "forecast_period" || v.Name is "step" or "leadtime" or "lead_time" or "forecast_period";
 
     private static bool IsMember(string name) => name is "realization" or "ensemble_member" or "member" or "number" or "ens";
 
@@ -131,7 +140,8 @@ internal sealed partial class CfAxes
 
     private static string Level(NetCdfVariable v, double value) =>
         Units.TryConvert(Unit(v), "hPa", out var pressure) ? Parameter.Number(pressure.Apply(value))
-        : Units.TryConvert(Unit(v), "m", out var height) && v.Text("positive") != "down" && v.StandardName != "altitude" ? Parameter.Height(height.Apply(value))
+        : Units.TryConvert(Unit(v), "m", out var height) && v.Text("positive") != "down" && v.StandardName != "altitude"
+            ? Parameter.Height(height.Apply(value))
         : $"_{v.Name}{Parameter.Number(value)}";
 
     [GeneratedRegex("^([0-9.]+) (mb|m above ground)$")]
@@ -140,7 +150,8 @@ internal sealed partial class CfAxes
     [GeneratedRegex(@"time\w*: *(sum|mean|maximum|minimum)")]
     private static partial Regex CellMethod();
 
-    private string Coordinate(NetCdfDimension dimension, Dictionary<string, long> index) => _file.Find(dimension.Name) is { IsNumeric: true } values
+    private string Coordinate(NetCdfDimension dimension, Dictionary<string, long> index) =>
+        _file.Find(dimension.Name) is { IsNumeric: true } values
         ? Parameter.Number(_file.At(values, index)) : index[dimension.Name].ToString(CultureInfo.InvariantCulture);
 
     private long Bound(Dictionary<string, long> index, int side)

@@ -25,7 +25,10 @@ internal sealed class CfGrids(NetCdfFile file, GridOptions options, RecentFields
                 warn($"{file.Path}: {data.Name} is left out: it has no time coordinate with units such as 'hours since 2026-01-05'.");
             }
 
-            var scanning = plane.Scanning with { ByColumn = Array.IndexOf(data.Dimensions, plane.X) < Array.IndexOf(data.Dimensions, plane.Y) };
+            var scanning = plane.Scanning with
+            {
+                ByColumn = Array.IndexOf(data.Dimensions, plane.X) < Array.IndexOf(data.Dimensions, plane.Y),
+            };
             long[] count = [.. data.Dimensions.Select(d => d == plane.X || d == plane.Y ? d.Length : 1)];
             foreach (var index in NetCdfFile.Indices([.. data.Dimensions.Except([plane.X, plane.Y])]))
             {
@@ -50,14 +53,18 @@ internal sealed class CfGrids(NetCdfFile file, GridOptions options, RecentFields
                     IsGridRelative = data.StandardName is "x_wind" or "y_wind" or "grid_eastward_wind" or "grid_northward_wind"
                         || data.Number("GRIB_uvRelativeToGrid") == 1,
                     Read = recent.Reader(() => GridFiles.Blaming($"{file.Path}: {data.Name}", () =>
-                        scanning.Normalise(Array.ConvertAll(file.Read(data, start, count), value => value * factor), plane.Grid.Columns, plane.Grid.Rows))),
+                        scanning.Normalise(
+                            Array.ConvertAll(file.Read(data, start, count), value => value * factor),
+                            plane.Grid.Columns,
+                            plane.Grid.Rows))),
                 };
             }
         }
 
         if (!isGridded)
         {
-            throw new InvalidDataException("no variable lies on a grid: CF asks for latitudes and longitudes, or for x and y with a grid_mapping");
+            throw new InvalidDataException(
+                "no variable lies on a grid: CF asks for latitudes and longitudes, or for x and y with a grid_mapping");
         }
     }
 
@@ -71,7 +78,8 @@ internal sealed class CfGrids(NetCdfFile file, GridOptions options, RecentFields
         var major = mapping.Number("earth_radius") ?? mapping.Number("semi_major_axis") ?? 6_371_229;
         var flattening = mapping.Number("inverse_flattening") is > 0 and var inverse ? 1 / inverse : 0;
         var earth = new Earth(major, mapping.Number("semi_minor_axis") ?? (major * (1 - flattening)));
-        var (east, north, parallels) = (-mapping.Number("false_easting") ?? 0, -mapping.Number("false_northing") ?? 0, mapping.Numbers("standard_parallel"));
+        var (east, north, parallels) =
+            (-mapping.Number("false_easting") ?? 0, -mapping.Number("false_northing") ?? 0, mapping.Numbers("standard_parallel"));
         var factor = mapping.Number("scale_factor_at_projection_origin") ?? 1;
         switch (mapping.Text("grid_mapping_name"))
         {
@@ -83,7 +91,9 @@ internal sealed class CfGrids(NetCdfFile file, GridOptions options, RecentFields
                 return (cone, east, north + cone.Forward(Need("latitude_of_projection_origin"), Need("longitude_of_central_meridian")).Y);
             case "polar_stereographic":
                 var meridian = mapping.Number("straight_vertical_longitude_from_pole") ?? Need("longitude_of_projection_origin");
-                return (Conic.Polar(earth, parallels.FirstOrDefault(90), meridian, Need("latitude_of_projection_origin") < 0, parallels is [] ? factor : 1), east, north);
+                return (
+                    Conic.Polar(earth, parallels.FirstOrDefault(90), meridian, Need("latitude_of_projection_origin") < 0, parallels is [] ? factor : 1),
+                    east, north);
             case "mercator":
                 var scaled = parallels is [] ? new Earth(earth.Major * factor, earth.Minor * factor) : earth;
                 return (new Mercator(scaled, parallels.FirstOrDefault(), Need("longitude_of_projection_origin")), east, north);
@@ -100,15 +110,18 @@ internal sealed class CfGrids(NetCdfFile file, GridOptions options, RecentFields
         var listed = (data.Text("coordinates") ?? "").Split(' ');
         var usable = file.Variables.Where(v => v.Dimensions.Length > 0 && v.Dimensions.All(data.Dimensions.Contains))
             .OrderByDescending(v => listed.Contains(v.Name)).ToList();
-        var x = usable.Find(v => v.Dimensions.Length == 1 && (v.StandardName is "projection_x_coordinate" or "grid_longitude" || v.Name is "x" or "rlon"));
-        var y = usable.Find(v => v.Dimensions.Length == 1 && (v.StandardName is "projection_y_coordinate" or "grid_latitude" || v.Name is "y" or "rlat"));
+        var x = usable.Find(
+            v => v.Dimensions.Length == 1 && (v.StandardName is "projection_x_coordinate" or "grid_longitude" || v.Name is "x" or "rlon"));
+        var y = usable.Find(
+            v => v.Dimensions.Length == 1 && (v.StandardName is "projection_y_coordinate" or "grid_latitude" || v.Name is "y" or "rlat"));
         var (lon, lat) = (usable.Find(v => v != x && CfAxes.IsLongitude(v)), usable.Find(v => v != y && CfAxes.IsLatitude(v)));
         var mapping = file.Find(data.Text("grid_mapping"));
         if (lon is not null && lat is not null)
         {
             return lon.Dimensions is [var columns] && lat.Dimensions is [var rows] && columns != rows
                     ? Cached(lon, lat, () => Rectangular("regular_ll", lon, lat, (new Geographic(), 0, 0)))
-                : lon.Dimensions is [{ Length: > 1 }, { Length: > 1 }] && lat.Dimensions.SequenceEqual(lon.Dimensions) && lon.Dimensions[0] != lon.Dimensions[1]
+                : lon.Dimensions is [{ Length: > 1 }, { Length: > 1 }] && lat.Dimensions.SequenceEqual(lon.Dimensions)
+                    && lon.Dimensions[0] != lon.Dimensions[1]
                     ? Cached(lon, lat, () => Curvilinear(lon, lat))
                 : null;
         }
@@ -119,7 +132,9 @@ internal sealed class CfGrids(NetCdfFile file, GridOptions options, RecentFields
             : null;
 
         Plane Cached(NetCdfVariable first, NetCdfVariable second, Func<Plane> make) =>
-            _planes.TryGetValue((first.Id, second.Id, mapping?.Name), out var plane) ? plane : _planes[(first.Id, second.Id, mapping?.Name)] = make();
+            _planes.TryGetValue((first.Id, second.Id, mapping?.Name), out var plane)
+                ? plane
+                : _planes[(first.Id, second.Id, mapping?.Name)] = make();
     }
 
     private Plane Rectangular(string kind, NetCdfVariable x, NetCdfVariable y, (Projection Projection, double X, double Y) map)
@@ -146,7 +161,10 @@ internal sealed class CfGrids(NetCdfFile file, GridOptions options, RecentFields
     private double[] Coordinates(NetCdfVariable axis, double shift)
     {
         var toMetres = Units.TryConvert(axis.Text("units") ?? "", "m", out var conversion) ? conversion : default;
-        return [.. NetCdfFile.Indices(axis.Dimensions).Take(Grid.MaxPoints + 1).Select(index => toMetres.Apply(file.At(axis, index) + shift))];
+        return
+        [
+            .. NetCdfFile.Indices(axis.Dimensions).Take(Grid.MaxPoints + 1).Select(index => toMetres.Apply(file.At(axis, index) + shift)),
+        ];
     }
 
     private Plane Curvilinear(NetCdfVariable lon, NetCdfVariable lat)
@@ -162,7 +180,8 @@ internal sealed class CfGrids(NetCdfFile file, GridOptions options, RecentFields
         var stored = new CurvilinearLattice(columns, rows, lats, lons);
         var turn = Sphere.Bearing(stored.Position(0), stored.Position(1)) - Sphere.Bearing(stored.Position(0), stored.Position(columns));
         var scanning = new Scanning(false, Math.Sin(turn) < 0);
-        var lattice = new CurvilinearLattice(columns, rows, scanning.Normalise(lats, columns, rows), scanning.Normalise(lons, columns, rows));
+        var lattice = new CurvilinearLattice(
+            columns, rows, scanning.Normalise(lats, columns, rows), scanning.Normalise(lons, columns, rows));
         return new Plane(new Grid("curvilinear", lattice), lon.Dimensions[1], lon.Dimensions[0], scanning);
     }
 

@@ -6,7 +6,8 @@ namespace StreamVerify.Formats.Grids.NetCdf;
 internal sealed class CfStations(NetCdfFile file, GridOptions options, Selection selection, Delivery delivery, Action<string> warn)
 {
     public static bool Recognises(NetCdfFile file) => Identifier(file) is not null
-        && file.Variables.Where(CfAxes.IsLatitude).All(lat => lat.Dimensions.Length == 0 || lat.Dimensions.SequenceEqual(Identifier(file)!.Dimensions.Take(1)));
+        && file.Variables.Where(CfAxes.IsLatitude).All(
+            lat => lat.Dimensions.Length == 0 || lat.Dimensions.SequenceEqual(Identifier(file)!.Dimensions.Take(1)));
 
     public void Read(InputKind kind)
     {
@@ -75,9 +76,12 @@ internal sealed class CfStations(NetCdfFile file, GridOptions options, Selection
             if (parameter.Statistic == Parameter.Sum)
             {
                 // A total that starts where the one before it started includes it.
-                var hasEarlier = totals.TryGetValue((station, parameter, member), out var before) && before.Start == valid - period && before.End < valid;
+                var hasEarlier = totals.TryGetValue((station, parameter, member), out var before) && before.Start == valid - period
+                    && before.End < valid;
                 totals[(station, parameter, member)] = (valid - period, valid, period == 0 ? 0 : value);
-                (period, value) = hasEarlier ? ((int)(valid - before.End), value - before.Total) : (period, period == 0 ? double.NaN : value);
+                (period, value) = hasEarlier
+                    ? ((int)(valid - before.End), value - before.Total)
+                    : (period, period == 0 ? double.NaN : value);
                 value = parameter.IsPrecipitation ? Amounts.Rain(value) : value;
             }
 
@@ -94,7 +98,13 @@ internal sealed class CfStations(NetCdfFile file, GridOptions options, Selection
             }
 
             var slot = isForecast && (fileMember ?? member) is { } number ? Slot.Member(number) : Slot.Value;
-            delivery.Send(new Series(file.Path, name, unit, isForecast ? options.Model ?? Delivery.UnnamedModel : null), [station], issued, valid, [slot], [value]);
+            delivery.Send(
+                new Series(file.Path, name, unit, isForecast ? options.Model ?? Delivery.UnnamedModel : null),
+                [station],
+                issued,
+                valid,
+                [slot],
+                [value]);
         }
     }
 }

@@ -7,7 +7,8 @@ namespace StreamVerify.Formats.Grids.NetCdf;
 /// <summary>A unit of time such as "hours since 1900-01-01", as seconds and an origin in epoch seconds.</summary>
 internal readonly partial record struct CfTime(double Seconds, double Origin)
 {
-    public static bool IsTime(NetCdfVariable variable) => variable.IsNumeric && variable.Text("units")?.Contains(" since ", StringComparison.OrdinalIgnoreCase) == true;
+    public static bool IsTime(NetCdfVariable variable) =>
+        variable.IsNumeric && variable.Text("units")?.Contains(" since ", StringComparison.OrdinalIgnoreCase) == true;
 
     public static double? SecondsIn(string? unit) => unit?.ToLowerInvariant() switch
     {
@@ -26,7 +27,8 @@ internal readonly partial record struct CfTime(double Seconds, double Origin)
         var (units, calendar) = (variable.Text("units") ?? "", variable.Text("calendar")?.ToLowerInvariant() ?? "standard");
         if (calendar is not ("standard" or "gregorian" or "proleptic_gregorian"))
         {
-            throw new InvalidDataException($"{variable.Name} has the calendar {Quoting.Quote(calendar)}, whose days are not those of observations");
+            throw new InvalidDataException(
+                $"{variable.Name} has the calendar {Quoting.Quote(calendar)}, whose days are not those of observations");
         }
 
         var match = Spelling().Match(units);
@@ -41,7 +43,8 @@ internal readonly partial record struct CfTime(double Seconds, double Origin)
         }
         catch (ArgumentOutOfRangeException problem)
         {
-            throw new InvalidDataException($"{variable.Name} has the units {Quoting.Quote(units)}; write them as 'hours since 2026-01-05 00:00'", problem);
+            throw new InvalidDataException(
+                $"{variable.Name} has the units {Quoting.Quote(units)}; write them as 'hours since 2026-01-05 00:00'", problem);
         }
 
         double Part(string name) => match.Groups[name].Success ? double.Parse(match.Groups[name].Value, CultureInfo.InvariantCulture) : 0;

@@ -1,6 +1,8 @@
 namespace StreamVerify.Formats.Grids.NetCdf;
 
-/// <summary>Walks the header of a classic file to find where its data ends. libnetcdf reads past the end of a cut file, and gives zeros.</summary>
+/// <summary>
+/// Walks the header of a classic file to find where its data ends. libnetcdf reads past the end of a cut file, and gives zeros.
+/// </summary>
 internal sealed class ClassicLayout(Stream file, int version)
 {
     private int CountBytes => version == 5 ? 8 : 4;
@@ -12,7 +14,8 @@ internal sealed class ClassicLayout(Stream file, int version)
         file.ReadExactly(magic);
         if (magic[0] == 'C' && new ClassicLayout(file, magic[3]).End() is var end && end > file.Length)
         {
-            throw new InvalidDataException($"it is cut short: it has {file.Length} of {end} bytes. Fetch it again, or wait until it is complete");
+            throw new InvalidDataException(
+                $"it is cut short: it has {file.Length} of {end} bytes. Fetch it again, or wait until it is complete");
         }
     }
 
@@ -63,7 +66,8 @@ internal sealed class ClassicLayout(Stream file, int version)
 
     private long Skip(long bytes) => bytes <= file.Length ? file.Seek(Padded(bytes), SeekOrigin.Current) : throw Corrupt();
 
-    private long TypeBytes() => Unsigned(4) switch { 1 or 2 or 7 => 1, 3 or 8 => 2, 4 or 5 or 9 => 4, 6 or 10 or 11 => 8, _ => throw Corrupt() };
+    private long TypeBytes() =>
+        Unsigned(4) switch { 1 or 2 or 7 => 1, 3 or 8 => 2, 4 or 5 or 9 => 4, 6 or 10 or 11 => 8, _ => throw Corrupt() };
 
     private long Unsigned(int bytes)
     {

@@ -23,7 +23,8 @@ internal sealed class NetCdfFile
         names.Select(name => Variables.Find(variable => variable.Name == name)).FirstOrDefault(found => found is not null);
 
     public string? Text(params string[] attributes) =>
-        attributes.Select(name => _header.Attributes.GetValueOrDefault(name)?.Texts.FirstOrDefault()).FirstOrDefault(text => text is not null);
+        attributes.Select(name => _header.Attributes.GetValueOrDefault(name)?.Texts.FirstOrDefault())
+            .FirstOrDefault(text => text is not null);
 
     public double? Number(string attribute) => _header.Attributes.GetValueOrDefault(attribute)?.Numbers is [var first, ..] ? first : null;
 
@@ -31,7 +32,8 @@ internal sealed class NetCdfFile
     public double At(NetCdfVariable variable, Dictionary<string, long> index) =>
         (_arrays.TryGetValue(variable.Id, out var array) ? array : _arrays[variable.Id] = new NetCdfArray(this, variable))[index];
 
-    public double[] Read(NetCdfVariable variable) => Read(variable, new long[variable.Dimensions.Length], [.. variable.Dimensions.Select(d => d.Length)]);
+    public double[] Read(NetCdfVariable variable) =>
+        Read(variable, new long[variable.Dimensions.Length], [.. variable.Dimensions.Select(d => d.Length)]);
 
     public double[] Read(NetCdfVariable variable, long[] start, long[] count)
     {
@@ -56,7 +58,8 @@ internal sealed class NetCdfFile
     /// <summary>Identifiers, whether stored as text or as numbers.</summary>
     public string[] Names(NetCdfVariable variable) => variable.IsNumeric
         ? [.. Read(variable).Select(number => double.IsNaN(number) ? "" : Contracts.Numbers.Format(number))]
-        : [.. GridDecoder.Ask<string[]>(Slab(Operation.NetCdfTexts, variable, new long[variable.Dimensions.Length], [.. variable.Dimensions.Select(d => d.Length)]))
+        : [.. GridDecoder.Ask<string[]>(
+            Slab(Operation.NetCdfTexts, variable, new long[variable.Dimensions.Length], [.. variable.Dimensions.Select(d => d.Length)]))
             .Select(name => name.Trim())];
 
     /// <summary>Every index along these dimensions, the last changing fastest. The same dictionary is returned each time.</summary>
@@ -117,7 +120,9 @@ internal sealed class NetCdfArray(NetCdfFile file, NetCdfVariable variable)
             // A float stands for its shortest decimal: 273.15, not 273.149994.
             var value = _slab[at - _first];
             return variable.Type == NetCdfType.Float && value != Math.Floor(value) && (float)value == value
-                ? double.Parse(((float)value).ToString(System.Globalization.CultureInfo.InvariantCulture), System.Globalization.CultureInfo.InvariantCulture)
+                ? double.Parse(
+                    ((float)value).ToString(System.Globalization.CultureInfo.InvariantCulture),
+                    System.Globalization.CultureInfo.InvariantCulture)
                 : value;
         }
     }

@@ -23,7 +23,8 @@ internal sealed record NetCdfHeader(List<NetCdfVariable> Variables, Dictionary<s
 
 internal sealed record NetCdfDimension(string Name, long Length);
 
-internal sealed record NetCdfVariable(int Id, string Name, NetCdfType Type, NetCdfDimension[] Dimensions, Dictionary<string, CodedValue> Attributes)
+internal sealed record NetCdfVariable(
+    int Id, string Name, NetCdfType Type, NetCdfDimension[] Dimensions, Dictionary<string, CodedValue> Attributes)
 {
     internal bool IsNumeric => Type is not NetCdfType.Char and < NetCdfType.String;
 

@@ -18,7 +18,9 @@ internal sealed class VerifFile
     {
         (_file, _delivery, _observed) = (file, delivery, file.Find("obs"));
         (_runs, _leads, _locations) = (file.Find("time", "Date")!, file.Find("leadtime", "Offset")!, file.Find("location", "Location")!);
-        var name = options.Variables is [var chosen] ? chosen.Split('=')[^1] : file.Text("long_name", "standard_name", "Variable") ?? "value";
+        var name = options.Variables is [var chosen]
+            ? chosen.Split('=')[^1]
+            : file.Text("long_name", "standard_name", "Variable") ?? "value";
         var stated = file.Text("units", "Units")?.Replace("$", "", StringComparison.Ordinal).Replace("^o", "°", StringComparison.Ordinal);
         var unit = new Parameter(name, "", Product: "_verif").UnitOf(stated, options).Unit;
         if (unit is not null && Units.Canonical(unit + "_") != unit && options.Unit is null)
@@ -33,7 +35,10 @@ internal sealed class VerifFile
         AddColumns(file.Find("cdf"), Coordinate("threshold"), AtMost);
         AddColumns(file.Find("x"), Coordinate("quantile"), Slot.Quantile);
         var members = file.Find("ensemble", "ens");
-        AddColumns(members, [.. Enumerable.Range(0, (int)Math.Min(members?.Dimensions.LastOrDefault()?.Length ?? 0, RecordLimits.Members + 1))], n => Slot.Member((int)n));
+        AddColumns(
+            members,
+            [.. Enumerable.Range(0, (int)Math.Min(members?.Dimensions.LastOrDefault()?.Length ?? 0, RecordLimits.Members + 1))],
+            n => Slot.Member((int)n));
         foreach (var variable in file.Variables.Where(v => _runs.Name == "Date" && v.Name is ['p' or 'q', _, ..]))
         {
             // The first layout has a variable per threshold or percentile, with m for minus and a leading 0 for "0.".
@@ -113,10 +118,12 @@ internal sealed class VerifFile
             return;
         }
 
-        if (variable.Dimensions.Length is not (3 or 4) || numbers.Length != (variable.Dimensions.Length == 3 ? 1 : variable.Dimensions[3].Length))
+        if (variable.Dimensions.Length is not (3 or 4)
+            || numbers.Length != (variable.Dimensions.Length == 3 ? 1 : variable.Dimensions[3].Length))
         {
             throw new InvalidDataException(
-                $"{variable.Name} does not match its coordinates, or has more than {RecordLimits.Levels} levels or {RecordLimits.Members} members");
+                $"{variable.Name} does not match its coordinates, or has more than {RecordLimits.Levels} levels or "
+                + $"{RecordLimits.Members} members");
         }
 
         _columns.AddRange(numbers.Select((_, position) => (variable, position)));
@@ -131,9 +138,17 @@ internal sealed class VerifFile
         var (names, along) = (_file.Names(_locations), _locations.Dimensions[0].Name);
         foreach (var index in NetCdfFile.Indices(_locations.Dimensions))
         {
-            _delivery.Send(_file.Path, new StationRecord(names[index[along]]) { Lat = Known("lat", "Lat"), Lon = Known("lon", "Lon"), Elevation = Known("altitude", "Elev") });
+            _delivery.Send(
+                _file.Path,
+                new StationRecord(names[index[along]])
+                {
+                    Lat = Known("lat", "Lat"),
+                    Lon = Known("lon", "Lon"),
+                    Elevation = Known("altitude", "Elev"),
+                });
 
-            double? Known(params string[] spellings) => Value(_file.Find(spellings), index) is var value && double.IsNaN(value) ? null : value;
+            double? Known(params string[] spellings) =>
+                Value(_file.Find(spellings), index) is var value && double.IsNaN(value) ? null : value;
         }
 
         var clock = CfTime.IsTime(_runs) ? CfTime.Of(_runs) : new CfTime(1, 0);
@@ -155,7 +170,8 @@ internal sealed class VerifFile
             }
 
             var issued = _runs.Name != "Date" ? clock.At(run)!.Value
-                : Times.TryParse(run.ToString("0000-00-00", CultureInfo.InvariantCulture) + "T00:00", out var day, out _) ? day + (long)(3600 * (_file.Number("Init") ?? 0))
+                : Times.TryParse(run.ToString("0000-00-00", CultureInfo.InvariantCulture) + "T00:00", out var day, out _)
+                    ? day + (long)(3600 * (_file.Number("Init") ?? 0))
                 : throw new InvalidDataException($"the date {run} is not YYYYMMDD");
             yield return (names[index[along]], issued, issued + lead, Value(_observed, index), slots[..count], values[..count]);
         }

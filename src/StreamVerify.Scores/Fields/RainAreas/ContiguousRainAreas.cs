@@ -17,7 +17,8 @@ public sealed class ContiguousRainAreas
     {
         (this.pair, this.options, group) = (pair, options ??= new(), new(FieldMethods.Cra, @event));
         if (!Suits(@event)
-            || options is not { MinCells: >= 1, MaxShift: >= 0 and <= RainAreaOptions.LargestShift, Gap: >= 0 and <= RainAreaOptions.LargestGap })
+            || options is not
+            { MinCells: >= 1, MaxShift: >= 0 and <= RainAreaOptions.LargestShift, Gap: >= 0 and <= RainAreaOptions.LargestGap })
         {
             throw new ArgumentException("Rain areas need a threshold such as >=1 or >0, at least 1 cell, "
                 + $"a shift of 0 to {RainAreaOptions.LargestShift} cells and a gap of 0 to {RainAreaOptions.LargestGap}.");
@@ -58,7 +59,9 @@ public sealed class ContiguousRainAreas
                 var (row, column) = Math.DivRem(cells[next], columns);
                 for (var y = Math.Max(0, row - reach); y <= Math.Min(pair.Rows - 1, row + reach); y++)
                 {
-                    for (var i = (y * columns) + Math.Max(0, column - reach); i <= (y * columns) + Math.Min(columns - 1, column + reach); i++)
+                    for (var i = (y * columns) + Math.Max(0, column - reach);
+                        i <= (y * columns) + Math.Min(columns - 1, column + reach);
+                        i++)
                     {
                         if (unvisited[i])
                         {
@@ -123,14 +126,18 @@ public sealed class ContiguousRainAreas
         }
 
         var total = Exact.ToDouble(volume);
-        return cells.Length == 0 ? null : new(cells, Resolution.Default.Scale(total), Resolution.Default.ToValue(peak), column / total, row / total);
+        return cells.Length == 0
+            ? null
+            : new(cells, Resolution.Default.Scale(total), Resolution.Default.ToValue(peak), column / total, row / total);
     }
 
     /// <summary>The cell so many columns and rows on, or -1 if that is missing or off the grid.</summary>
     private int Moved(int cell, int x, int y)
     {
         var (column, row) = ((cell % pair.Columns) + x, (cell / pair.Columns) + y);
-        return (uint)column < pair.Columns && (uint)row < pair.Rows && !float.IsNaN(pair.Forecast[column, row]) ? (row * pair.Columns) + column : -1;
+        return (uint)column < pair.Columns && (uint)row < pair.Rows && !float.IsNaN(pair.Forecast[column, row])
+            ? (row * pair.Columns) + column
+            : -1;
     }
 
     private bool TouchesEdge(int cell) => (Moved(cell, 1, 0) | Moved(cell, -1, 0) | Moved(cell, 0, 1) | Moved(cell, 0, -1)) < 0;
@@ -147,7 +154,8 @@ public sealed class ContiguousRainAreas
             {
                 var o = Ticks(pair.Observed.Cells[cell]);
                 long before = Ticks(pair.Forecast.Cells[cell]) - o, after = Ticks(pair.Forecast.Cells[source]) - o;
-                (cells, total, shifted, bias) = (cells + 1, total + Math.BigMul(before, before), shifted + Math.BigMul(after, after), bias + after);
+                (cells, total, shifted, bias) =
+                    (cells + 1, total + Math.BigMul(before, before), shifted + Math.BigMul(after, after), bias + after);
             }
         }
 
