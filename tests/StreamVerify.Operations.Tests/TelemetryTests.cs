@@ -180,7 +180,6 @@ public sealed partial class TelemetryTests(TelemetryTests.Watched node) : IClass
             await Server.SendAsync("/v1/observations", Token, undated).ProblemAsync(400);
             Lines = await Server.AwaitMetricsAsync(Token, Expected);
             Metrics = await Server.SendAsync("/metrics", Token).TextAsync();
-            File.WriteAllText("/tmp/ops-metrics.txt", Metrics + Server.Log);
         }
 
         public async Task DisposeAsync()

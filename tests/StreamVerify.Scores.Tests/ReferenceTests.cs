@@ -137,7 +137,7 @@ public class ReferenceTests
         foreach (var (key, value) in expected)
         {
             var (name, threshold) = (key.Split(' ')[0], key.Split(' ').ElementAtOrDefault(1));
-            var request = Ask(~ForecastKinds.Wind, $"{name} {name}_diff", Synthetic.Wet) with { Reference = kind };
+            var request = Ask(~(ForecastKinds.Wind | ForecastKinds.Field), $"{name} {name}_diff", Synthetic.Wet) with { Reference = kind };
             var rows = request.Score(Cases, reference);
             Near(value, rows.Value(name, threshold) - rows.Value(name + "_diff", threshold), tolerance, key);
         }

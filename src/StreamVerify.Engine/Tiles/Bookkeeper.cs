@@ -245,7 +245,9 @@ internal sealed class Bookkeeper(TileState state)
         foreach (var station in new Bits(stations))
         {
             FillPair(series, slice, station);
-            cells.For(slice.Lead)[station]!.Subtract(pair);
+
+            // A case that feeds no summary leaves its cell empty, and an empty cell is not stored.
+            (cells.For(slice.Lead)[station] ??= new Summary(series.Plan)).Subtract(pair);
             cells.Stations?[station].Subtract(pair);
             day.For(slice.Lead).Subtract(pair);
             totals.For(slice.Lead).Subtract(pair);
