@@ -67,7 +67,12 @@ public sealed class CommandTests : IDisposable
             Assert.Equal(0, await first.EndAsync(Signal.Terminate));
         }
 
-        foreach (var (yaml, cure) in new[] { ("variables: {x: {unit: degC}}", "stored in K"), ("variables: {x: {resolution: 0.1}}", "stored at resolution"), ("tiles: {station_groups: 3}", "tile layout") })
+        foreach (var (yaml, cure) in new[]
+        {
+            ("variables: {x: {unit: degC}}", "stored in K"),
+            ("variables: {x: {resolution: 0.1}}", "stored at resolution"),
+            ("tiles: {station_groups: 3}", "tile layout"),
+        })
         {
             Assert.Contains(cure, (await Tool.RunAsync("serve", "--data", data, "--urls", "http://127.0.0.1:0", "--config", folder.Write("c.yaml", yaml))).Errors);
         }
@@ -76,5 +81,6 @@ public sealed class CommandTests : IDisposable
         Assert.Equal((await Tool.RunAsync(Score(Forecasts))).Success, (await Tool.RunAsync("query", "--url", second.Url)).Success);
     }
 
-    private string[] Score(string forecasts) => ["score", "--forecasts", folder.Write("f.csv", forecasts), "--observations", folder.Write("o.csv", Observations)];
+    private string[] Score(string forecasts) =>
+        ["score", "--forecasts", folder.Write("f.csv", forecasts), "--observations", folder.Write("o.csv", Observations)];
 }

@@ -103,7 +103,9 @@ public class HttpTests(RunningServer running) : IClassFixture<RunningServer>
         var document = await server.GetJsonAsync("/openapi/v1.json");
         Assert.Empty("/v1/observations /v1/forecasts /v1/stations /v1/scores /v1/diagrams/{kind} /v1/pairs /v1/catalog /v1/status /healthz /readyz".Split(' ')
             .Except(document["paths"]!.AsObject().Select(path => path.Key)));
-        var references = System.Text.RegularExpressions.Regex.Matches(document.ToJsonString(), "\"\\$ref\":\"#/([^\"]+)\"").Select(match => match.Groups[1].Value).ToList();
+        var references = System.Text.RegularExpressions.Regex.Matches(document.ToJsonString(), "\"\\$ref\":\"#/([^\"]+)\"")
+            .Select(match => match.Groups[1].Value)
+            .ToList();
         Assert.NotEmpty(references);
         Assert.All(references, path => Assert.NotNull(path.Split('/').Aggregate(document, (node, key) => node[key]!)));
     }

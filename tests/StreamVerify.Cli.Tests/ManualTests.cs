@@ -21,7 +21,11 @@ public class ManualTests
         foreach (Match example in examples)
         {
             var script = "set -e; streamverify() { dotnet \"$TOOL\" \"$@\"; }\n" + example.Groups[1].Value.Replace("http://127.0.0.1:8080", server.Url);
-            var start = new ProcessStartInfo("bash", ["-c", script]) { WorkingDirectory = folder.Path, Environment = { ["TOOL"] = Tool.StartInfo([]).ArgumentList[0] } };
+            var start = new ProcessStartInfo("bash", ["-c", script])
+            {
+                WorkingDirectory = folder.Path,
+                Environment = { ["TOOL"] = Tool.StartInfo([]).ArgumentList[0] },
+            };
             Assert.Equal(example.Groups[2].Value, (await Tool.RunAsync(start)).Success);
         }
     }
@@ -35,7 +39,8 @@ public class ManualTests
     }
 
     [Fact]
-    public void Every_query_parameter_is_documented() => Assert.All(QueryParser.Parameters, parameter => Assert.Contains($"`{parameter.Name}`", Page("queries.md")));
+    public void Every_query_parameter_is_documented() =>
+        Assert.All(QueryParser.Parameters, parameter => Assert.Contains($"`{parameter.Name}`", Page("queries.md")));
 
     [Fact]
     public void Links_lead_somewhere_and_every_page_is_in_the_readme()

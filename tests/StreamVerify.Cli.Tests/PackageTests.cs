@@ -17,7 +17,8 @@ public class PackageTests
             Directory.GetFiles(feed).Select(file => string.Join('.', Path.GetFileName(file).Split('.')[..^4])).Order(StringComparer.Ordinal));
         await DotnetAsync(folder.Path, "tool", "install", "StreamVerify", "--tool-path", tools, "--source", feed);
 
-        await using var demo = await ServerProcess.ListenAsync(new ProcessStartInfo(Path.Combine(tools, "streamverify"), ["demo"]) { WorkingDirectory = folder.Path });
+        await using var demo = await ServerProcess.ListenAsync(
+            new ProcessStartInfo(Path.Combine(tools, "streamverify"), ["demo"]) { WorkingDirectory = folder.Path });
         var log = await Tool.PollAsync(() => Task.FromResult(demo.Log), text => text.Split("Synthetic weather at").Length > 2, seconds: 180);
         Assert.Matches(@"t2m\W+ensemble\W+\d\.\d{3}", log);
         var before = await PairsAsync(demo);

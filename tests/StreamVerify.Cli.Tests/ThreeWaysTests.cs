@@ -10,7 +10,8 @@ public class ThreeWaysTests
         using var folder = new TemporaryFolder();
         var config = KafkaConfig.Write(broker, folder);
         await using var http = await ServerProcess.StartAsync("serve", "--data", Path.Combine(folder.Path, "http"));
-        await using var kafka = await ServerProcess.StartAsync("serve", "--data", Path.Combine(folder.Path, "kafka"), "--kafka", broker.Brokers, "--config", config);
+        await using var kafka = await ServerProcess.StartAsync(
+            "serve", "--data", Path.Combine(folder.Path, "kafka"), "--kafka", broker.Brokers, "--config", config);
         foreach (var known in SharedCase.Names.Select(name => new SharedCase(name)))
         {
             var offline = (await Tool.RunAsync(["score", .. known.Files, .. known.Query])).Success;
@@ -26,7 +27,12 @@ public class ThreeWaysTests
 
         // Intervals, references and diagrams take other paths through the engine.
         var innsbruck = new SharedCase("innsbruck");
-        foreach (var command in new[] { "score --ci 0.95 --threshold 1 --by season --reference climatology", "diagram rank-histogram", "pairs --members --to 2001-01-01" })
+        foreach (var command in new[]
+        {
+            "score --ci 0.95 --threshold 1 --by season --reference climatology",
+            "diagram rank-histogram",
+            "pairs --members --to 2001-01-01",
+        })
         {
             string[] words = [.. command.Split(' '), "--variable", "tp12h"];
             var offline = (await Tool.RunAsync([.. words, .. innsbruck.Files])).Success;

@@ -41,7 +41,9 @@ public sealed class FaultTests(ITestOutputHelper output)
             foreach (var (fault, node) in plan)
             {
                 times.Add((fault, (await new Faults(rig).StrikeAsync(fault, node)).TotalSeconds));
-                report($"{times.Count,3} {fault,-16} resumed in {times[^1].Seconds,5:F1} s, exact; {rig.Starts} starts; load {File.ReadAllText("/proc/loadavg").Split(' ')[0]}");
+                report(
+                    $"{times.Count,3} {fault,-16} resumed in {times[^1].Seconds,5:F1} s, exact; {rig.Starts} starts; "
+                    + $"load {File.ReadAllText("/proc/loadavg").Split(' ')[0]}");
             }
 
             await rig.AssertExactAsync("by=day&threshold=ge1&ci=0.95&reference=persistence");

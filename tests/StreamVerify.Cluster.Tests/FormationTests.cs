@@ -40,7 +40,8 @@ public sealed class FormationTests(PostgresServer postgres) : IClassFixture<Post
         {
             var settings = Member(number, database);
             settings.Cluster.Tls = authority.Issue();
-            settings.Cluster.Discovery = new() { Method = DiscoveryMethod.Static, Port = port, Endpoints = [$"{Rig.HostOf(0)}:{port}", $"{Rig.HostOf(1)}:{port}"] };
+            settings.Cluster.Discovery =
+                new() { Method = DiscoveryMethod.Static, Port = port, Endpoints = [$"{Rig.HostOf(0)}:{port}", $"{Rig.HostOf(1)}:{port}"] };
             return settings;
         }
 
@@ -63,7 +64,10 @@ public sealed class FormationTests(PostgresServer postgres) : IClassFixture<Post
         foreach (var question in Questions)
         {
             var expected = await lone.GetAsync($"/v1/{question}");
-            Assert.True(expected.Status == 200 || question.Contains("absent", StringComparison.Ordinal) || question.Contains("analysis", StringComparison.Ordinal), expected.Body);
+            Assert.True(
+                expected.Status == 200 || question.Contains("absent", StringComparison.Ordinal)
+                    || question.Contains("analysis", StringComparison.Ordinal),
+                expected.Body);
             Assert.Equal(expected, await first.GetAsync($"/v1/{question}"));
             Assert.Equal(expected, await second.GetAsync($"/v1/{question}"));
         }
@@ -119,7 +123,8 @@ public sealed class FormationTests(PostgresServer postgres) : IClassFixture<Post
     private static async Task<int> TilesOnAsync(LocalNode node)
     {
         var region = Akka.Cluster.Sharding.ClusterSharding.Get(node.Host.Node.Cluster.System).ShardRegion("tiles");
-        var state = await Akka.Actor.Futures.Ask<Akka.Cluster.Sharding.CurrentShardRegionState>(region, Akka.Cluster.Sharding.GetShardRegionState.Instance, Rig.Patience);
+        var state = await Akka.Actor.Futures.Ask<Akka.Cluster.Sharding.CurrentShardRegionState>(
+            region, Akka.Cluster.Sharding.GetShardRegionState.Instance, Rig.Patience);
         return state.Shards.Count;
     }
 

@@ -26,7 +26,10 @@ public sealed class RetentionTests : IDisposable
         string[] before;
         await using (var node = await StartAsync(null))
         {
-            await node.PostAsync("forecasts", Each(ago => new { model = "m", variable = "v", station = $"s{ago % 3}", issued = Ago(ago + 40), lead = 40 * 24, value = 3 }));
+            await node.PostAsync(
+                "forecasts",
+                Each(ago =>
+                    new { model = "m", variable = "v", station = $"s{ago % 3}", issued = Ago(ago + 40), lead = 40 * 24, value = 3 }));
             await node.PostAsync("observations", Each(ago => Report(ago, 1)));
             before = await Task.WhenAll(Kept.Select(node.ScoresAsync));
         }

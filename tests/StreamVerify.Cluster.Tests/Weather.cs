@@ -35,7 +35,15 @@ internal sealed class Weather(int seed)
             var earlier = Start + (long)random.Next(step) * StepSeconds;
             observations.Add(JsonSerializer.Serialize(Stations
                 .Select(station => new { station, variable = "t2m", time, value = (double?)Value(), revision = 0 })
-                .Append(new { station = Stations[random.Next(24)], variable = "t2m", time = earlier, value = step % 4 == 0 ? null : (double?)Value(), revision = step })));
+                .Append(
+                    new
+                    {
+                        station = Stations[random.Next(24)],
+                        variable = "t2m",
+                        time = earlier,
+                        value = step % 4 == 0 ? null : (double?)Value(),
+                        revision = step,
+                    })));
             return (forecasts[^1], observations[^1]);
         }
     }
@@ -47,7 +55,13 @@ internal sealed class Weather(int seed)
         string[] files;
         lock (gate)
         {
-            files = ["--forecasts", folder.Write("f.jsonl", string.Join('\n', forecasts)), "--observations", folder.Write("o.jsonl", string.Join('\n', observations))];
+            files =
+            [
+                "--forecasts",
+                folder.Write("f.jsonl", string.Join('\n', forecasts)),
+                "--observations",
+                folder.Write("o.jsonl", string.Join('\n', observations)),
+            ];
         }
 
         var flags = query.Split('&').Select(pair => "--" + pair);

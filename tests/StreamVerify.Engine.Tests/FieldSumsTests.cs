@@ -9,7 +9,17 @@ public class FieldSumsTests
     public void Sums_in_another_unit_are_refused_since_they_cannot_be_converted()
     {
         var service = new Service(Service.Configured(("x", new() { Unit = "mm" })));
-        var record = new { model = "m", variable = "x", station = "grid", issued = 0, leads = new[] { 6 }, statistics = new[] { "a" }, sums = new[] { new[] { 1 } }, unit = "m" };
+        var record = new
+        {
+            model = "m",
+            variable = "x",
+            station = "grid",
+            issued = 0,
+            leads = new[] { 6 },
+            statistics = new[] { "a" },
+            sums = new[] { new[] { 1 } },
+            unit = "m",
+        };
         Assert.Equal("unit", Assert.Single(service.Send(RecordKind.Forecast, record)).Refusal.Code);
         service.Accept(RecordKind.Forecast, record with { unit = "kg m-2" });
     }
@@ -23,7 +33,16 @@ public class FieldSumsTests
         (string[] Keys, long Timestamp)[] records = [(["a", "b", "c"], 1), (["b", "d"], 2)];
         foreach (var (keys, timestamp) in newerFirst ? [records[1], records[0]] : records)
         {
-            var record = new { model = "m", variable = "x", station = "grid", issued = 0, leads = new[] { 6 }, statistics = keys, sums = new[] { keys.Select(_ => 1L << 53) } };
+            var record = new
+            {
+                model = "m",
+                variable = "x",
+                station = "grid",
+                issued = 0,
+                leads = new[] { 6 },
+                statistics = keys,
+                sums = new[] { keys.Select(_ => 1L << 53) },
+            };
             Assert.Empty(service.Send(RecordKind.Forecast, record, new Origin(timestamp, 0, 0)));
             service.Restart(new());
         }

@@ -24,7 +24,10 @@ public class ForecastKindTests
         var codes = new Service(Service.Configured(("ww", new() { Categories = ["0", "61", "other"] })));
         codes.Pair("ww", 6, 61, "61");
         Assert.Equal((1, 1), codes.One("score=accuracy"));
-        Assert.Contains("Did you mean 'other'?", Assert.Single(codes.Send(RecordKind.Observation, new { station = "s", variable = "ww", time = 0, value = "othr" })).Refusal.Reason);
+        Assert.Contains(
+            "Did you mean 'other'?",
+            Assert.Single(
+                codes.Send(RecordKind.Observation, new { station = "s", variable = "ww", time = 0, value = "othr" })).Refusal.Reason);
     }
 
     [Fact]
@@ -63,7 +66,9 @@ public class ForecastKindTests
     {
         Issue(new() { ["levels"] = new[] { 0.25, 0.75 }, ["quantiles"] = new[] { new[] { 1, 3 } } });
         service.Observe("x", 6, 5);
-        Assert.Equal([0.25 * 4, 0.75 * 2], service.Scores("score=quantile_score").Where(row => row["threshold"] is not "").Select(row => (double)row["value"]!));
+        Assert.Equal(
+            [0.25 * 4, 0.75 * 2],
+            service.Scores("score=quantile_score").Where(row => row["threshold"] is not "").Select(row => (double)row["value"]!));
         Assert.Equal((0, 1), service.One("score=coverage"));
     }
 

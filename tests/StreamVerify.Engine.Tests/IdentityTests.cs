@@ -16,12 +16,19 @@ public class IdentityTests
     public void Revision_then_timestamp_partition_and_offset_decide_whatever_arrives_first(
         int revision, long timestamp, int partition, long offset, int loserRevision, long loserTimestamp, int loserPartition, long loserOffset)
     {
-        (int Revision, Origin Origin, int Value)[] reports = [(revision, new(timestamp, partition, offset), 3), (loserRevision, new(loserTimestamp, loserPartition, loserOffset), 7)];
+        (int Revision, Origin Origin, int Value)[] reports =
+            [(revision, new(timestamp, partition, offset), 3), (loserRevision, new(loserTimestamp, loserPartition, loserOffset), 7)];
         foreach (var order in new[] { reports, [reports[1], reports[0]] })
         {
             var fresh = new Service();
             fresh.Forecast("x", 0, 6, 10);
-            Array.ForEach(order, r => fresh.Send(RecordKind.Observation, new { station = "s", variable = "x", time = Service.Time(6), value = r.Value, revision = r.Revision }, r.Origin));
+            Array.ForEach(
+                order,
+                r =>
+                    fresh.Send(
+                        RecordKind.Observation,
+                        new { station = "s", variable = "x", time = Service.Time(6), value = r.Value, revision = r.Revision },
+                        r.Origin));
             Assert.Equal((7, 1), fresh.One("score=me"));
         }
     }
@@ -41,7 +48,8 @@ public class IdentityTests
     [Fact]
     public void The_last_record_of_a_long_message_wins_even_if_its_batches_are_reordered()
     {
-        var records = Enumerable.Range(1, 90_000).Select(i => new { model = "m", station = "s", variable = "x", issued = 0, lead = 6, value = i % 2 * 1e6 + i });
+        var records = Enumerable.Range(1, 90_000)
+            .Select(i => new { model = "m", station = "s", variable = "x", issued = 0, lead = 6, value = i % 2 * 1e6 + i });
         var batches = service.Batches(RecordKind.Forecast, records, new Origin(1, 0, 0)).Batches;
         Assert.True(batches.Count > 1);
         batches.Reverse().ToList().ForEach(service.Apply);
@@ -78,7 +86,17 @@ public class IdentityTests
     [Fact]
     public void Times_before_1970_fall_on_their_own_days()
     {
-        service.Accept(RecordKind.Forecast, new { model = "m", station = "s", variable = "x", issued = "1969-12-31T00:00:00Z", leads = new[] { 23, 24 }, values = new[] { 1, 1 } });
+        service.Accept(
+            RecordKind.Forecast,
+            new
+            {
+                model = "m",
+                station = "s",
+                variable = "x",
+                issued = "1969-12-31T00:00:00Z",
+                leads = new[] { 23, 24 },
+                values = new[] { 1, 1 },
+            });
         service.Accept(RecordKind.Observation, new[] { -3600, 0 }.Select(time => new { station = "s", variable = "x", time, value = 0 }));
         Assert.Equal(["1969-12-31", "1970-01-01"], service.Scores("by=day&score=me").Select(row => row["day"]));
     }
@@ -89,7 +107,18 @@ public class IdentityTests
         double[] values = [-1e8, 1e8, 0.000001, 0];
         foreach (var (i, value) in values.Index())
         {
-            service.Accept(RecordKind.Forecast, new { model = "m", station = $"s{i}", variable = "x", issued = Service.Time(0), lead = 6, value, revision = i % 2 == 0 ? long.MaxValue : 0 });
+            service.Accept(
+                RecordKind.Forecast,
+                new
+                {
+                    model = "m",
+                    station = $"s{i}",
+                    variable = "x",
+                    issued = Service.Time(0),
+                    lead = 6,
+                    value,
+                    revision = i % 2 == 0 ? long.MaxValue : 0,
+                });
             service.Observe("x", 6, 0, $"s{i}");
         }
 
@@ -102,8 +131,14 @@ public class IdentityTests
     public void Matched_pairs_count_row_for_row()
     {
         var intake = new Intake(service.Registry, service.Layout);
-        var table = "model,station,variable,issued,lead,forecast,observation\n" + string.Concat(new[] { "1,0", "1,0", "5,1" }.Select(pair => $"m,s,x,2026-01-01,6,{pair}\n"));
-        Formats.InputReader.ReadPairs(new MemoryStream(System.Text.Encoding.UTF8.GetBytes(table)), "pairs", new(), new PairIntake(intake, intake), row => Assert.Fail(row.ToString()));
+        var table = "model,station,variable,issued,lead,forecast,observation\n"
+            + string.Concat(new[] { "1,0", "1,0", "5,1" }.Select(pair => $"m,s,x,2026-01-01,6,{pair}\n"));
+        Formats.InputReader.ReadPairs(
+            new MemoryStream(System.Text.Encoding.UTF8.GetBytes(table)),
+            "pairs",
+            new(),
+            new PairIntake(intake, intake),
+            row => Assert.Fail(row.ToString()));
         intake.Take().ToList().ForEach(service.Apply);
         Assert.Equal((2, 3), service.One("score=me&by=station&station=s"));
     }

@@ -9,7 +9,9 @@ public class QueryTests
     /// <summary>Errors of 1, 2, 4 and 8, so that a mean and its n tell which pairs were counted.</summary>
     public QueryTests()
     {
-        service.Accept(RecordKind.Station, new[] { new { station = "01", elevation = 10, country = "NO" }, new { station = "1", elevation = 700, country = "SE" } });
+        service.Accept(
+            RecordKind.Station,
+            new[] { new { station = "01", elevation = 10, country = "NO" }, new { station = "1", elevation = 700, country = "SE" } });
         service.Pair("x", 6, 1, 0, "01");
         service.Pair("x", 24, 2, 0, "1", lead: 24);
         service.Pair("x", 24 * 70 + 18, 14, 10, "01", lead: 6);
@@ -56,7 +58,9 @@ public class QueryTests
 
     [Fact]
     public void The_keys_stand_between_variable_and_threshold() =>
-        Assert.StartsWith("model,variable,country,lead,threshold,score,value,lower,upper,n,note\nm,x,NO,6,,me,2.5,,,2,\n", service.Csv("by=country,lead&score=me"));
+        Assert.StartsWith(
+            "model,variable,country,lead,threshold,score,value,lower,upper,n,note\nm,x,NO,6,,me,2.5,,,2,\n",
+            service.Csv("by=country,lead&score=me"));
 
     [Fact]
     public void The_window_follows_the_newest_pair_when_that_is_withdrawn()
@@ -115,9 +119,13 @@ public class QueryTests
     [Fact]
     public async Task Pairs_are_listed_in_time_order_in_the_layout_that_score_reads()
     {
-        service.Accept(RecordKind.Forecast, new { model = "p", station = "1", variable = "x", issued = Service.Time(0), lead = 24, threshold = ">1", probability = 0.3 });
+        service.Accept(
+            RecordKind.Forecast,
+            new { model = "p", station = "1", variable = "x", issued = Service.Time(0), lead = 24, threshold = ">1", probability = 0.3 });
         var listing = await service.Runner.PairsAsync(Service.Parse("to=2026-02-01"), default);
-        var rows = await listing.StepsAsync(default).SelectMany(step => step.Pairs.Select(pair => string.Join(',', listing.Row(step.Series, pair)))).ToListAsync();
+        var rows = await listing.StepsAsync(default)
+            .SelectMany(step => step.Pairs.Select(pair => string.Join(',', listing.Row(step.Series, pair))))
+            .ToListAsync();
         Assert.Equal("model,station,variable,issued,lead,threshold,forecast,observation", string.Join(',', listing.Columns));
         Assert.Equal(["m,01,x,2026-01-01T00:00:00Z,6,,1,0", "m,1,x,2026-01-01T00:00:00Z,24,,2,0", "p,1,x,2026-01-01T00:00:00Z,24,>1,0.3,0"], rows);
     }

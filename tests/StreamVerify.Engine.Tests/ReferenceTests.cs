@@ -43,7 +43,17 @@ public class ReferenceTests
     public void A_single_value_is_a_reference_for_an_ensemble()
     {
         service.Pair("x", 6, 6, 0);
-        service.Accept(RecordKind.Forecast, new { model = "ens", station = "s", variable = "x", issued = Service.Time(0), leads = new[] { 6 }, members = new[] { new[] { 1, 3 } } });
+        service.Accept(
+            RecordKind.Forecast,
+            new
+            {
+                model = "ens",
+                station = "s",
+                variable = "x",
+                issued = Service.Time(0),
+                leads = new[] { 6 },
+                members = new[] { new[] { 1, 3 } },
+            });
         Assert.Equal((1 - 1.5 / 6, 1), service.One("score=crps_skill&reference=m"));
     }
 
@@ -53,7 +63,15 @@ public class ReferenceTests
         Service[] layouts = [service, new(layout: new TileLayout(1, []))];
         foreach (var (issued, members) in new[] { (0, new[] { 1, 3 }), (12, [5, 7]) })
         {
-            var run = new { model = "ens", station = "s", variable = "x", issued = Service.Time(issued), leads = new[] { 24 - issued }, members = new[] { members } };
+            var run = new
+            {
+                model = "ens",
+                station = "s",
+                variable = "x",
+                issued = Service.Time(issued),
+                leads = new[] { 24 - issued },
+                members = new[] { members },
+            };
             Array.ForEach(layouts, one => one.Accept(RecordKind.Forecast, run));
         }
 
@@ -106,8 +124,21 @@ public class ReferenceTests
         {
             var issued = Service.Time(day * 24);
             service.Pair("x", day * 24 + 6, day == 2 ? null : 1, 0);
-            service.Accept(RecordKind.Forecast, new { model = "ens", station = "s", variable = "x", issued, leads = new[] { 6 }, members = new[] { new[] { 1, 3 } } });
-            service.Accept(RecordKind.Forecast, new { model = "mos", station = "s", variable = "x", issued, lead = 6, threshold = day == 0 ? ">=1" : ">=5", probability = 0.5 });
+            service.Accept(
+                RecordKind.Forecast,
+                new { model = "ens", station = "s", variable = "x", issued, leads = new[] { 6 }, members = new[] { new[] { 1, 3 } } });
+            service.Accept(
+                RecordKind.Forecast,
+                new
+                {
+                    model = "mos",
+                    station = "s",
+                    variable = "x",
+                    issued,
+                    lead = 6,
+                    threshold = day == 0 ? ">=1" : ">=5",
+                    probability = 0.5,
+                });
         }
 
         Assert.Equal((1.5, 2), service.One("score=crps&equalize"));
@@ -133,7 +164,11 @@ public class ReferenceTests
     {
         double Width(params string[] variables)
         {
-            var indexed = new Service(new VerificationSettings { Index = [.. variables.Select(name => new IndexTermSettings { Variable = name, Score = "mae" })] });
+            var indexed = new Service(
+                new VerificationSettings
+                {
+                    Index = [.. variables.Select(name => new IndexTermSettings { Variable = name, Score = "mae" })],
+                });
             foreach (var variable in variables)
             {
                 var random = new Random(variable[0]);

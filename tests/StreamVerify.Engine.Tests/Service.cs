@@ -43,11 +43,14 @@ internal sealed class Service : ITileSet
     public static string Time(double hours) => new DateTime(2026, 1, 1, 0, 0, 0, DateTimeKind.Utc).AddHours(hours).ToString("s") + "Z";
 
     public static Query Parse(string query) =>
-        QueryParser.Parse(query.Split('&', StringSplitOptions.RemoveEmptyEntries).Select(pair => pair.Split('=', 2)).Select(pair => KeyValuePair.Create(pair[0], pair.ElementAtOrDefault(1) ?? "")));
+        QueryParser.Parse(
+            query.Split('&', StringSplitOptions.RemoveEmptyEntries).Select(pair => pair.Split('=', 2))
+                .Select(pair => KeyValuePair.Create(pair[0], pair.ElementAtOrDefault(1) ?? "")));
 
     public static List<Dictionary<string, object?>> Rows(ResultTable table) => [.. table.Rows.Select(row => table.Columns.Zip(row).ToDictionary())];
 
-    public void Observe(string variable, double hours, object? value, string station = "s") => Accept(RecordKind.Observation, new { station, variable, time = Time(hours), value });
+    public void Observe(string variable, double hours, object? value, string station = "s") =>
+        Accept(RecordKind.Observation, new { station, variable, time = Time(hours), value });
 
     public void Forecast(string variable, double issued, double lead, object? value, string station = "s", string model = "m") =>
         Accept(RecordKind.Forecast, new { model, station, variable, issued = Time(issued), lead, value });
@@ -79,7 +82,11 @@ internal sealed class Service : ITileSet
         }
         else
         {
-            rejections.AddRange(new RecordDecoder().Decode(record is string json ? Encoding.UTF8.GetBytes(json) : JsonSerializer.SerializeToUtf8Bytes(record), kind, intake).Rejections);
+            rejections.AddRange(
+                new RecordDecoder().Decode(
+                    record is string json ? Encoding.UTF8.GetBytes(json) : JsonSerializer.SerializeToUtf8Bytes(record),
+                    kind,
+                    intake).Rejections);
         }
 
         return (intake.Take(), rejections);

@@ -52,8 +52,12 @@ public class SimulationTests
         var offline = Replay(world);
         Assert.All(Queries, query => Assert.Equal(offline.Csv(query), live.Csv(query)));
         var (fresh, kept) = (offline.Ledger(), live.Ledger());
-        Assert.Equal((fresh.Forecasts.Paired, fresh.Forecasts.Waiting, fresh.Forecasts.Excluded), (kept.Forecasts.Paired, kept.Forecasts.Waiting, kept.Forecasts.Excluded));
-        Assert.Equal((fresh.Observations.Paired, fresh.Observations.Waiting, fresh.Observations.Excluded), (kept.Observations.Paired, kept.Observations.Waiting, kept.Observations.Excluded));
+        Assert.Equal(
+            (fresh.Forecasts.Paired, fresh.Forecasts.Waiting, fresh.Forecasts.Excluded),
+            (kept.Forecasts.Paired, kept.Forecasts.Waiting, kept.Forecasts.Excluded));
+        Assert.Equal(
+            (fresh.Observations.Paired, fresh.Observations.Waiting, fresh.Observations.Excluded),
+            (kept.Observations.Paired, kept.Observations.Waiting, kept.Observations.Excluded));
     }
 
     private static VerificationSettings Settings() => Service.Configured(
@@ -97,7 +101,14 @@ public class SimulationTests
     private static object Exclude(Random random, NaiveWorld world, string station, int number, ref Origin origin)
     {
         var from = NaiveWorld.Seconds(random.Next(8) * 360);
-        var exclusion = new Exclusion($"{station}/{random.Next(2)}", station, random.Next(2) == 0 ? "t2m" : "rain3h", from, from + random.Next(1, 20) * 3600, "test", random.Next(3) > 0);
+        var exclusion = new Exclusion(
+            $"{station}/{random.Next(2)}",
+            station,
+            random.Next(2) == 0 ? "t2m" : "rain3h",
+            from,
+            from + random.Next(1, 20) * 3600,
+            "test",
+            random.Next(3) > 0);
         origin = origin with { Timestamp = number };
         return world.Exclusions[exclusion.Id] = exclusion;
     }
@@ -106,7 +117,16 @@ public class SimulationTests
     {
         var offline = new Service(Settings(), new TileLayout(1, []), new TileOptions { KeepsSummaries = false });
         var current = world.Values.Where(entry => entry.Value.Value is not null).ToLookup(entry => entry.Key.Model is null);
-        offline.Accept(RecordKind.Observation, current[true].Select(e => new { station = e.Key.Station, variable = e.Key.Variable, time = NaiveWorld.Seconds(e.Key.Issued), value = e.Value.Value }));
+        offline.Accept(
+            RecordKind.Observation,
+            current[true].Select(
+                e => new
+                {
+                    station = e.Key.Station,
+                    variable = e.Key.Variable,
+                    time = NaiveWorld.Seconds(e.Key.Issued),
+                    value = e.Value.Value,
+                }));
         offline.Accept(RecordKind.Forecast, current[false].Select(e =>
         {
             var record = new Dictionary<string, object?>
@@ -128,7 +148,8 @@ public class SimulationTests
     {
         var cases = world.Cases();
         Assert.True(cases.Count > 200, $"Only {cases.Count} cases: the simulation proves little.");
-        (string By, Func<NaiveCase, object> Key)[] groupings = [("lead", c => c.Lead / 60.0), ("station", c => c.Station), ("day", c => Service.Time(c.Valid / 60.0)[..10])];
+        (string By, Func<NaiveCase, object> Key)[] groupings =
+            [("lead", c => c.Lead / 60.0), ("station", c => c.Station), ("day", c => Service.Time(c.Valid / 60.0)[..10])];
         foreach (var (by, key) in groupings)
         {
             var groups = cases.ToLookup(c => (c.Model, c.Variable, key(c)));
@@ -154,7 +175,10 @@ public class SimulationTests
         "me" => cases.Average(c => c.Forecast - c.Observed),
         "mse" => cases.Average(c => (c.Forecast - c.Observed) * (c.Forecast - c.Observed)),
         "hits" => cases.Count(c => c.Forecast >= 1 && c.Observed >= 1),
-        "crps" => cases.Average(c => c.Members.Average(x => Math.Abs(x - c.Observed)) - c.Members.SelectMany(x => c.Members, (x, y) => Math.Abs(x - y)).Average() / 2),
+        "crps" =>
+            cases.Average(c =>
+                c.Members.Average(x => Math.Abs(x - c.Observed))
+                    - c.Members.SelectMany(x => c.Members, (x, y) => Math.Abs(x - y)).Average() / 2),
         _ => cases.Select(c => c.Members.Average(x => x >= 1 ? 1m : 0) - (c.Observed >= 1 ? 1 : 0)).Average(error => error * error),
     };
 }

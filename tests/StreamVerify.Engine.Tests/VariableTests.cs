@@ -22,7 +22,19 @@ public class VariableTests
     public void An_issued_threshold_is_converted_with_its_record()
     {
         service.Accept(RecordKind.Observation, Report("x", -1, "degC"));
-        service.Accept(RecordKind.Forecast, new { model = "m", station = "s", variable = "x", issued = Service.Time(0), lead = 6, threshold = "<=273.15", probability = 0.5, unit = "K" });
+        service.Accept(
+            RecordKind.Forecast,
+            new
+            {
+                model = "m",
+                station = "s",
+                variable = "x",
+                issued = Service.Time(0),
+                lead = 6,
+                threshold = "<=273.15",
+                probability = 0.5,
+                unit = "K",
+            });
         Assert.Equal((0.25, 1), service.One("score=brier&threshold=<=0"));
     }
 

@@ -82,7 +82,9 @@ public class GeometryTests
     {
         var (dry, wet) = (Compare(Box(0, 0, 0, 0), Box(0, 0, 0, 0), 5).Sums, Compare(Box(13, 8, 6, 5), Box(10, 10, 6, 5), 5).Sums);
         string[] names = ["fss", "fss_useful_scale", "cra_mse", "csi", "intensity_scale_energy_bias"];
-        Assert.All(dry.Score([.. names, "intensity_scale_skill"]), row => Assert.True(row.Value is null && row.Note.StartsWith("no ", StringComparison.Ordinal)));
+        Assert.All(
+            dry.Score([.. names, "intensity_scale_skill"]),
+            row => Assert.True(row.Value is null && row.Note.StartsWith("no ", StringComparison.Ordinal)));
         dry.Merge(wet);
         Assert.Equal(wet.Score(names).Select(row => row.Value), dry.Score(names).Select(row => row.Value));
     }

@@ -34,7 +34,15 @@ internal sealed class Collected : IRecordSink, IPairSink
         for (var i = 0; i < block.Values.Length; i++)
         {
             var (station, slot) = Math.DivRem(i, block.Slots.Length);
-            Values.Add(new Reading(block.Variable, block.Stations[station], block.Time, block.Leads[0] / 3600.0, block.Slots[slot], block.Values[i], block.Unit));
+            Values.Add(
+                new Reading(
+                    block.Variable,
+                    block.Stations[station],
+                    block.Time,
+                    block.Leads[0] / 3600.0,
+                    block.Slots[slot],
+                    block.Values[i],
+                    block.Unit));
         }
 
         return null;

@@ -12,7 +12,11 @@ public class CommandTests
         var (runs, hours) = (DataFiles("met-precip-grids/wrf-vs-stage2", "wrfprs*"), DataFiles("met-precip-grids/wrf-vs-stage2", "ST2ml*"));
         var forecast = await ByPlaceAsync(runs[1], "stepRange=3-6");
         var observed = await Task.WhenAll(hours[4..7].Select(path => ByPlaceAsync(path, "count=1")));
-        List<double> errors = [.. forecast.Where(point => observed.All(hour => hour.ContainsKey(point.Key))).Select(point => point.Value - observed.Sum(hour => hour[point.Key]))];
+        List<double> errors =
+        [
+            .. forecast.Where(point => observed.All(hour => hour.ContainsKey(point.Key)))
+                .Select(point => point.Value - observed.Sum(hour => hour[point.Key])),
+        ];
         var (mae, n) = await ScoreAsync(["--forecasts", .. runs, "--observations", .. hours, "--select", "tp3h", "--grid-points", "1", "--lead", "6", "--score", "mae"]);
         Assert.Equal(errors.Count, n);
         Assert.Equal(errors.Average(Math.Abs), mae, 1e-5);
@@ -25,7 +29,10 @@ public class CommandTests
         var members = await Task.WhenAll(files.Select(path => PlacedPointsAsync(path, "shortName=tp")));
         var reports = File.ReadLines(gauges).Select(line => line.Split(' ', StringSplitOptions.RemoveEmptyEntries))
             .Where(words => words[1].EndsWith("C1", StringComparison.Ordinal)).DistinctBy(words => words[1])
-            .Select(words => (Station: words[1], Numbers: Numbers($"{words[3]} {words[4]} {words[10]}"))).Where(report => report.Numbers[0] > 37).Take(25).ToList();
+            .Select(words => (Station: words[1], Numbers: Numbers($"{words[3]} {words[4]} {words[10]}")))
+            .Where(report => report.Numbers[0] > 37)
+            .Take(25)
+            .ToList();
         var expected = reports.Select(report => report.Numbers).Average(report =>
         {
             var nearest = members[0].Index().MaxBy(point => Closeness(point.Item, report)).Index;
@@ -56,7 +63,8 @@ public class CommandTests
 
     private static async Task<(double Value, int N)> ScoreAsync(string[] arguments)
     {
-        var cells = (await Tool.RunAsync(["score", .. arguments])).Success.Split('\n').Single(line => line.Contains(",mae,") || line.Contains(",crps,")).Split(',');
+        var cells = (await Tool.RunAsync(["score", .. arguments])).Success.Split('\n')
+            .Single(line => line.Contains(",mae,") || line.Contains(",crps,")).Split(',');
         return (double.Parse(cells[5], CultureInfo.InvariantCulture), int.Parse(cells[8], CultureInfo.InvariantCulture));
     }
 }

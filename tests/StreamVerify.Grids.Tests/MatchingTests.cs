@@ -34,7 +34,10 @@ public sealed class MatchingTests : IDisposable
     [NativeFact]
     public async Task A_region_across_180_keeps_its_stations_and_reports_the_rest()
     {
-        var read = Collected.Read([await BeltAsync("178, 179, -180, -179")], Collected.At((11, 179.5), (11, -179.5), (11, -178.9), (12.1, 179)), new GridOptions { Method = MatchMethod.Bilinear });
+        var read = Collected.Read(
+            [await BeltAsync("178, 179, -180, -179")],
+            Collected.At((11, 179.5), (11, -179.5), (11, -178.9), (12.1, 179)),
+            new GridOptions { Method = MatchMethod.Bilinear });
         Assert.Equal([6.5, 7.5], read.Of("t2m"));
         Assert.Contains("2 of 4 stations lie outside the grid", read.Warnings.Single(), StringComparison.Ordinal);
     }
@@ -43,7 +46,9 @@ public sealed class MatchingTests : IDisposable
     public async Task A_missing_point_spoils_only_the_stations_that_use_it()
     {
         var path = await BeltAsync(values: "1, _, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12");
-        Assert.Equal([double.NaN, 5.5], Collected.Read([path], Collected.At((10.5, 45), (11, 45)), new GridOptions { Method = MatchMethod.Bilinear }).Of("t2m"));
+        Assert.Equal(
+            [double.NaN, 5.5],
+            Collected.Read([path], Collected.At((10.5, 45), (11, 45)), new GridOptions { Method = MatchMethod.Bilinear }).Of("t2m"));
         var probability = new GridOptions { Method = MatchMethod.Probability, Events = [new Threshold(ThresholdComparison.AtLeast, 8)] };
         Assert.Equal([double.NaN], Collected.Read([path], Collected.At((11, 0)), probability).Of("t2m"));
     }
@@ -56,7 +61,8 @@ public sealed class MatchingTests : IDisposable
         var read = Collected.Read([path, path], stations, new GridOptions { HeightCorrection = true, Orography = path });
         Assert.Equal([7.6, 7.6, double.NaN], read.Of("t2m"));
         Assert.Equal([500, 500, 500], read.Of("orog"));
-        var bare = Assert.Throws<InputException>(() => Collected.Read([Data("grib/cfgrib/alternate-scanning.grib")], stations, new GridOptions { HeightCorrection = true }));
+        var bare = Assert.Throws<InputException>(
+            () => Collected.Read([Data("grib/cfgrib/alternate-scanning.grib")], stations, new GridOptions { HeightCorrection = true }));
         Assert.Contains("--grid-orography", bare.Message, StringComparison.Ordinal);
     }
 
@@ -66,10 +72,21 @@ public sealed class MatchingTests : IDisposable
         var options = new GridOptions
         {
             Method = MatchMethod.Superob,
-            Gauges = sink => sink.Add(new ValueBlock { Variable = "t2m", Stations = ["0", "1", "2", "3"], Leads = [0], Slots = [Slot.Value], Values = [1, 4, 20, double.NaN] }),
+            Gauges = sink =>
+                sink.Add(
+                    new ValueBlock
+                    {
+                        Variable = "t2m",
+                        Stations = ["0", "1", "2", "3"],
+                        Leads = [0],
+                        Slots = [Slot.Value],
+                        Values = [1, 4, 20, double.NaN],
+                    }),
         };
         var read = Collected.Read([await BeltAsync()], Collected.At((11, 1), (11.2, -3), (11, 88), (11, 0)), options);
-        Assert.Equal([("11N0E", 2.5), ("11N90E", 20), ("11N0E", 5), ("11N90E", 6)], read.Values.Where(v => v.Variable == "t2m").Select(v => (v.Station, v.Value)));
+        Assert.Equal(
+            [("11N0E", 2.5), ("11N90E", 20), ("11N0E", 5), ("11N90E", 6)],
+            read.Values.Where(v => v.Variable == "t2m").Select(v => (v.Station, v.Value)));
     }
 
     [NativeFact]

@@ -89,10 +89,14 @@ public class RealFileTests
             var isAlternating = path.Contains("alternate", StringComparison.Ordinal) || path.Contains("mercator", StringComparison.Ordinal);
             var sample = points.Where((point, i) => i % ((points.Length / 40) + 1) == 0 && Math.Abs(point[0]) < 90
                 && !(isAlternating && Math.Round(field.Grid.Locate(point[0], point[1])?.Row ?? 0) % 2 == 1)).ToList();
-            var read = Collected.Read([path], Collected.At([.. sample.Select(point => (point[0], point[1]))]), new GridOptions { Variables = [field.Variable] });
+            var read = Collected.Read(
+                [path], Collected.At([.. sample.Select(point => (point[0], point[1]))]), new GridOptions { Variables = [field.Variable] });
             Assert.Empty(read.Warnings);
             var factor = variable == "tp12h" ? 1000 : 1;
-            Assert.Equal(sample.Select(point => point[2] * factor), read.Values.Take(sample.Count).Select(value => value.Value), (a, b) => Math.Abs(a - b) <= 1e-8 * Math.Abs(a));
+            Assert.Equal(
+                sample.Select(point => point[2] * factor),
+                read.Values.Take(sample.Count).Select(value => value.Value),
+                (a, b) => Math.Abs(a - b) <= 1e-8 * Math.Abs(a));
         }
     }
 

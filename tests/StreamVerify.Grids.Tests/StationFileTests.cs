@@ -23,7 +23,9 @@ public sealed class StationFileTests : IDisposable
             set #4#timePeriod = -6; set #1#totalPrecipitationOrTotalWaterEquivalent = 2.4;
             set #5#timePeriod = -1; set #2#totalPrecipitationOrTotalWaterEquivalent = -0.1;
             """);
-        Assert.Equal([("t2m", 271.35), ("ws10m", 4.2), ("msl", 101320), ("tp6h", 2.4), ("tp1h", 0)], read.Values.Select(value => (value.Variable, value.Value)));
+        Assert.Equal(
+            [("t2m", 271.35), ("ws10m", 4.2), ("msl", 101320), ("tp6h", 2.4), ("tp1h", 0)],
+            read.Values.Select(value => (value.Variable, value.Value)));
         Assert.All(read.Values, value => Assert.Equal(("01492", Midnight + 21_600), (value.Station, value.Time)));
         Assert.Equal(("SYNTHETIC", 59.94, 94), (read.Stations[0].Name, read.Stations[0].Lat!.Value, read.Stations[0].Elevation!.Value));
     }
@@ -88,5 +90,8 @@ public sealed class StationFileTests : IDisposable
     }
 
     private async Task<Collected> SynopAsync(string rules) =>
-        Collected.Read([await _folder.FilterAsync("bufr_filter", "BUFR4.tmpl", $"set dataCategory = 0; {rules} set pack = 1; write;")], [], kind: InputKind.Observations);
+        Collected.Read(
+            [await _folder.FilterAsync("bufr_filter", "BUFR4.tmpl", $"set dataCategory = 0; {rules} set pack = 1; write;")],
+            [],
+            kind: InputKind.Observations);
 }

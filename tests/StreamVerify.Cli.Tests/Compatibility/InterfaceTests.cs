@@ -27,27 +27,38 @@ public class InterfaceTests
     {
         using var folder = new TemporaryFolder();
         await using var server = await ServerProcess.StartAsync("serve", "--data", folder.Path);
-        AssertKept("openapi.json", (await server.GetJsonAsync("/openapi/v1.json")).ToJsonString(new() { WriteIndented = true }), text => Facts(JsonNode.Parse(text), ""));
+        AssertKept(
+            "openapi.json",
+            (await server.GetJsonAsync("/openapi/v1.json")).ToJsonString(new() { WriteIndented = true }),
+            text => Facts(JsonNode.Parse(text), ""));
     }
 
     [Fact]
     public async Task The_commands_keep_every_flag()
     {
-        var commands = Regex.Matches((await Tool.RunAsync("--help")).Success.Split("Commands:")[1], @"^  ([a-z]+)", RegexOptions.Multiline).Select(match => match.Groups[1].Value);
+        var commands = Regex.Matches((await Tool.RunAsync("--help")).Success.Split("Commands:")[1], @"^  ([a-z]+)", RegexOptions.Multiline)
+            .Select(match => match.Groups[1].Value);
         var lines = new List<string>();
         foreach (var command in commands)
         {
-            var flags = Regex.Matches((await Tool.RunAsync(command, "--help")).Success, @"^  (--[a-z-]+)", RegexOptions.Multiline).Select(match => match.Groups[1].Value);
+            var flags = Regex.Matches((await Tool.RunAsync(command, "--help")).Success, @"^  (--[a-z-]+)", RegexOptions.Multiline)
+                .Select(match => match.Groups[1].Value);
             lines.Add(string.Join(' ', flags.Prepend(command)));
         }
 
-        AssertKept("commands.txt", string.Join('\n', lines), text => text.Split('\n').Select(line => line.Split(' ')).SelectMany(words => words.Select(word => $"{words[0]} {word}")));
+        AssertKept(
+            "commands.txt",
+            string.Join('\n', lines),
+            text => text.Split('\n').Select(line => line.Split(' ')).SelectMany(words => words.Select(word => $"{words[0]} {word}")));
     }
 
     [Fact]
     public void Every_score_and_diagram_keeps_its_name() => AssertKept(
         "scores.txt",
-        string.Join('\n', Scores.ScoreCatalog.All.Select(score => score.Name).Concat(Scores.Diagrams.All.Select(diagram => $"{diagram.Name}: {string.Join(' ', diagram.Columns)}"))),
+        string.Join(
+            '\n',
+            Scores.ScoreCatalog.All.Select(score => score.Name)
+                .Concat(Scores.Diagrams.All.Select(diagram => $"{diagram.Name}: {string.Join(' ', diagram.Columns)}"))),
         text => text.Split('\n'));
 
     private static void AssertKept(string name, string current, Func<string, IEnumerable<string>> facts)

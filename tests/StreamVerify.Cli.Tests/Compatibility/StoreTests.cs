@@ -33,7 +33,9 @@ public class StoreTests
         await using var server = await ServerProcess.StartAsync("serve", "--data", folder.Path, "--config", Config);
         foreach (var query in Queries.Select(flags => flags.Split(' ')))
         {
-            Assert.Equal((await Tool.RunAsync(["score", "--config", Config, .. Files(Kinds), .. query])).Success, (await Tool.RunAsync(["query", "--url", server.Url, .. query])).Success);
+            Assert.Equal(
+                (await Tool.RunAsync(["score", "--config", Config, .. Files(Kinds), .. query])).Success,
+                (await Tool.RunAsync(["query", "--url", server.Url, .. query])).Success);
         }
 
         // The forecast of 3 has revision 5, and its observation is 1.
