@@ -113,7 +113,10 @@ public class PairingTests
     private static FieldSource Rain(int end, int hours, Func<int, int, double> value, FieldGrid grid = null) =>
         new("file", "tp", grid ??= Small, () => Of(grid.Columns, grid.Rows, value).Values.ToArray())
         {
-            Model = "m", Unit = "mm", Valid = end * 3600, Period = hours * 3600,
+            Model = "m",
+            Unit = "mm",
+            Valid = end * 3600,
+            Period = hours * 3600,
         };
 
     private ComparedField Compare(FieldSource forecast, FieldSource[] observed, string unit = null) =>

@@ -98,8 +98,13 @@ public class CatalogTests
         {
             c.Forecast = c.PreviousRun = new()
             {
-                Value = 0, Label = "dry", Wind = default(Wind), Members = { 0, 0 }, Probabilities = { (Synthetic.Wet, 0) },
-                Categories = { ("dry", Probability.One) }, Quantiles = { (0, 0), (Probability.One, 0) },
+                Value = 0,
+                Label = "dry",
+                Wind = default(Wind),
+                Members = { 0, 0 },
+                Probabilities = { (Synthetic.Wet, 0) },
+                Categories = { ("dry", Probability.One) },
+                Quantiles = { (0, 0), (Probability.One, 0) },
             };
             c.Observation = new() { Value = 0, Label = "dry", Wind = default(Wind) };
         }

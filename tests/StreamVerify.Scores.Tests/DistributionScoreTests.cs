@@ -210,8 +210,11 @@ public class DistributionScoreTests
     [Fact]
     public void A_label_that_the_forecast_does_not_list_had_probability_zero()
     {
-        var c = new Case { Forecast = { Categories = { ("dry", Probability.One / 2), ("rain", Probability.One / 2) } },
-            Observation = { Label = "fog" } };
+        var c = new Case
+        {
+            Forecast = { Categories = { ("dry", Probability.One / 2), ("rain", Probability.One / 2) } },
+            Observation = { Label = "fog" }
+        };
         var rows = (Ask(ForecastKinds.CategoryProbabilities, "brier_multi rps") with { Categories = ["dry", "rain"] }).Score([c]);
         Near(1.5, rows.Value("brier_multi"));
         Assert.Contains("not among", rows.Row("rps").Note, StringComparison.Ordinal);

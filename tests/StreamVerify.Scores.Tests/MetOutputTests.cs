@@ -22,10 +22,24 @@ public class MetOutputTests
         Check(file, "CTC", new() { ["hits"] = 1, ["false_alarms"] = 2, ["misses"] = 3, ["correct_negatives"] = 4 });
         Check(file, "CTS", new()
         {
-            ["base_rate"] = 1, ["forecast_rate"] = 6, ["accuracy"] = 11, ["frequency_bias"] = 16, ["pod"] = 19, ["podn"] = 24,
-                ["pofd"] = 29,
-            ["far"] = 34, ["csi"] = 39, ["ets"] = 44, ["pss"] = 47, ["hss"] = 52, ["odds_ratio"] = 55, ["orss"] = 65, ["eds"] = 70,
-            ["seds"] = 75, ["edi"] = 80, ["sedi"] = 85,
+            ["base_rate"] = 1,
+            ["forecast_rate"] = 6,
+            ["accuracy"] = 11,
+            ["frequency_bias"] = 16,
+            ["pod"] = 19,
+            ["podn"] = 24,
+            ["pofd"] = 29,
+            ["far"] = 34,
+            ["csi"] = 39,
+            ["ets"] = 44,
+            ["pss"] = 47,
+            ["hss"] = 52,
+            ["odds_ratio"] = 55,
+            ["orss"] = 65,
+            ["eds"] = 70,
+            ["seds"] = 75,
+            ["edi"] = 80,
+            ["sedi"] = 85,
         });
     }
 
@@ -33,10 +47,26 @@ public class MetOutputTests
     [MemberData(nameof(PointFiles))]
     public void CNT_lines(string file) => Check(file, "CNT", new()
     {
-        ["forecast_mean"] = 1, ["forecast_sd"] = 6, ["observed_mean"] = 11, ["observed_sd"] = 16, ["pearson"] = 21, ["spearman"] = 26,
-        ["me"] = 31, ["error_sd"] = 36, ["multiplicative_bias"] = 41, ["mae"] = 44, ["mse"] = 47, ["bcmse"] = 50, ["rmse"] = 53,
-        ["error_quantile 0.1"] = 56, ["error_quantile 0.25"] = 59, ["error_median"] = 62, ["error_quantile 0.75"] = 65,
-        ["error_quantile 0.9"] = 68, ["error_iqr"] = 71, ["error_mad"] = 74,
+        ["forecast_mean"] = 1,
+        ["forecast_sd"] = 6,
+        ["observed_mean"] = 11,
+        ["observed_sd"] = 16,
+        ["pearson"] = 21,
+        ["spearman"] = 26,
+        ["me"] = 31,
+        ["error_sd"] = 36,
+        ["multiplicative_bias"] = 41,
+        ["mae"] = 44,
+        ["mse"] = 47,
+        ["bcmse"] = 50,
+        ["rmse"] = 53,
+        ["error_quantile 0.1"] = 56,
+        ["error_quantile 0.25"] = 59,
+        ["error_median"] = 62,
+        ["error_quantile 0.75"] = 65,
+        ["error_quantile 0.9"] = 68,
+        ["error_iqr"] = 71,
+        ["error_mad"] = 74,
     });
 
     /// <summary>MET breaks ties at random, so its counts are ours only for untied cases, and ours on average for all.</summary>

@@ -18,8 +18,11 @@ internal static class Verify
     }
 
     public static Case Chance(Event @event, double probability, double observed) =>
-        new() { Forecast = { Probabilities = { (@event, Probability.FromFraction(probability)) } },
-            Observation = { Value = Ticks(observed) } };
+        new()
+        {
+            Forecast = { Probabilities = { (@event, Probability.FromFraction(probability)) } },
+            Observation = { Value = Ticks(observed) }
+        };
 
     public static ScoreRequest Ask(ForecastKinds kinds, string scores, params Event[] events) =>
         new() { Kinds = kinds, Scores = scores.Split(' ', StringSplitOptions.RemoveEmptyEntries), Events = events };

@@ -22,7 +22,8 @@ internal static class FieldScores
 
     public static Basis<FieldTable<ProbabilityStatistics>> Probabilities { get; } =
         FieldBasis.Of(FieldMethods.Probability, "neighbourhood probabilities", ReadProbabilities, sample => new(sample))
-            with { Family = ByScaleFamily };
+            with
+        { Family = ByScaleFamily };
 
     private static Basis<FieldTable<ContinuousStatistics>> Amounts { get; } =
         FieldBasis.Of(FieldMethods.Amounts, "amounts", ReadAmounts, sample => new(sample, double.NaN)) with { Family = ByScaleFamily };
