@@ -155,6 +155,8 @@ public sealed partial class ServerHost : IAsyncDisposable
             when (problem is IOException or FormatException or InvalidOperationException
                 or System.Net.Sockets.SocketException or ArgumentException)
         {
+            // Stopping the tiles while they are still being placed takes ten seconds, and logs warnings that hide the cause.
+            await Task.WhenAny(Started, Task.Delay(TimeSpan.FromSeconds(5)));
             throw new IOException(
                 $"Cannot listen on {urls}. {problem.Message} Choose another address with --urls, such as http://127.0.0.1:8081.");
         }

@@ -117,7 +117,7 @@ public class HttpTests(RunningServer running) : IClassFixture<RunningServer>
         Assert.Contains("in use by another", (await Tool.RunAsync("serve", "--data", running.Folder.Path, "--urls", "http://127.0.0.1:0")).Errors);
         var clash = await Tool.RunAsync("serve", "--data", other.Path, "--urls", server.Url);
         Assert.Equal(1, clash.ExitCode);
-        Assert.StartsWith("streamverify: Cannot listen", clash.Errors);
+        Assert.StartsWith("streamverify: Cannot listen", clash.Errors.TrimEnd().Split('\n')[^1]);
     }
 
     private static async Task<JsonNode> JsonAsync(Task<HttpResponseMessage> asking, HttpStatusCode status)

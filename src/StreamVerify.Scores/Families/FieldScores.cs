@@ -21,9 +21,10 @@ internal static class FieldScores
         FieldBasis.Of(FieldMethods.Table, "yes/no counts", ReadTable, table => table.Climate()) with { Family = ByScaleFamily };
 
     public static Basis<FieldTable<ProbabilityStatistics>> Probabilities { get; } =
-        FieldBasis.Of(FieldMethods.Probability, "neighbourhood probabilities", ReadProbabilities, sample => new(sample))
-            with
-        { Family = ByScaleFamily };
+        FieldBasis.Of(FieldMethods.Probability, "neighbourhood probabilities", ReadProbabilities, sample => new(sample)) with
+        {
+            Family = ByScaleFamily,
+        };
 
     private static Basis<FieldTable<ContinuousStatistics>> Amounts { get; } =
         FieldBasis.Of(FieldMethods.Amounts, "amounts", ReadAmounts, sample => new(sample, double.NaN)) with { Family = ByScaleFamily };
