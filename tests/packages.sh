@@ -15,7 +15,7 @@ apt_get() {
 
 install_packages() {
   local missing
-  read -rd '' -a missing < <(missing_packages "$@")
+  mapfile -t missing < <(missing_packages "$@")
   ((${#missing[@]} > 0)) || return 0
   if command -v apt-get >/dev/null; then
     echo "Installing ${missing[*]}"
