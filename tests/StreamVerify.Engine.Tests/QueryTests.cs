@@ -117,6 +117,20 @@ public class QueryTests
     }
 
     [Fact]
+    public void A_long_thin_history_in_the_store_comes_in_instalments_too()
+    {
+        var thin = new Service(layout: new TileLayout(1, []));
+        var times = Enumerable.Range(0, 1000).Select(day => day * 86_400).ToList();
+        thin.Accept(RecordKind.Forecast, times.Select(issued => new { model = "m", variable = "x", station = "s", issued, lead = 0, value = 1 }));
+        thin.Accept(RecordKind.Observation, times.Select(time => new { variable = "x", station = "s", time, value = 0 }));
+        thin.Restart(new());
+        Assert.Equal((1, 1000), thin.One("by=hour&score=me"));
+
+        // 2,000 pages at 250 reads each.
+        Assert.InRange(thin.Instalments, 8, 10);
+    }
+
+    [Fact]
     public async Task Pairs_are_listed_in_time_order_in_the_layout_that_score_reads()
     {
         service.Accept(

@@ -37,6 +37,9 @@ internal sealed class Service : ITileSet
     /// <summary>Values that the last query read from pages or day summaries; 0 if running totals answered.</summary>
     public long ValuesRead { get; private set; }
 
+    /// <summary>Answers with samples that the last query took.</summary>
+    public int Instalments { get; private set; }
+
     public static VerificationSettings Configured(params (string Name, VariableSettings Settings)[] variables) =>
         new() { Variables = variables.ToDictionary(v => v.Name, v => v.Settings) };
 
@@ -134,7 +137,7 @@ internal sealed class Service : ITileSet
 
     public ResultTable Table(string query)
     {
-        ValuesRead = 0;
+        (ValuesRead, Instalments) = (0, 0);
         return Runner.ScoresAsync(Parse(query), default).Result;
     }
 
@@ -160,6 +163,7 @@ internal sealed class Service : ITileSet
     {
         var answer = (TAnswer)tiles[tile].Answer(request);
         ValuesRead += (answer as SampleSet)?.ValuesRead ?? 0;
+        Instalments += answer is SampleSet ? 1 : 0;
         return Task.FromResult(answer);
     }
 

@@ -60,7 +60,14 @@ internal sealed class RecordCache(IRecordSource? source)
 
     public bool IsOverBudget => DirtyBytes > Budget;
 
-    public byte[]? ReadStored(long key) => source?.Read(key);
+    /// <summary>How often the store has been asked.</summary>
+    public long Reads { get; private set; }
+
+    public byte[]? ReadStored(long key)
+    {
+        Reads += source is null ? 0 : 1;
+        return source?.Read(key);
+    }
 
     public T? Find<T>(long key)
         where T : CachedRecord

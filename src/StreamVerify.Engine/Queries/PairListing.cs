@@ -51,7 +51,7 @@ public sealed class PairListing
         foreach (var (subject, series) in plan.Subjects.Zip(plan.Series))
         {
             var (stored, selection) = (subject.Series, plan.Selection);
-            var step = (int)Math.Clamp(ValuesPerStep * (stored.LastDay - stored.FirstDay + 1L) / stored.Ledger.Stored, 1, 10_000);
+            var step = (int)Math.Clamp(ValuesPerStep * (stored.LastDay - stored.FirstDay + 1L) / stored.Ledger.Stored, 1, 100);
             for (var day = Math.Max(stored.FirstDay, selection.FirstDay); day <= Math.Min(stored.LastDay, selection.LastDay); day += step)
             {
                 var request = new PairsRequest

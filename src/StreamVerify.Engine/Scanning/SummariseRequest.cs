@@ -67,7 +67,7 @@ public sealed record SummariseRequest : TileRequest<SampleSet>
                 return day;
             }
 
-            var before = scan.ValuesRead;
+            var (values, reads) = (scan.ValuesRead, state.Cache.Reads);
             if (running is not null && !byStation && Selection.HasWholeDay(day))
             {
                 Merge(state.DaySummaries(running, day), day, grouper);
@@ -78,7 +78,7 @@ public sealed record SummariseRequest : TileRequest<SampleSet>
                 Scan(scan, day, grouper);
             }
 
-            budget -= 100 + scan.ValuesRead - before;
+            budget -= 100 + scan.ValuesRead - values + (state.Cache.Reads - reads) * ScanPosition.ReadCost;
         }
 
         return null;

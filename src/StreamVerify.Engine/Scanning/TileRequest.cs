@@ -25,6 +25,9 @@ public sealed record ScanPosition(int Series, int Day)
     /// <summary>An instalment ends with the day on which it has read this many values.</summary>
     internal const int InstalmentValues = 500_000;
 
+    /// <summary>A read from the store counts as this many values: a long history of few stations is all waiting and no work.</summary>
+    internal const int ReadCost = 2_000;
+
     public static ScanPosition Start { get; } = new(0, int.MinValue);
 }
 
