@@ -15,15 +15,12 @@ RootCommand root = new("Live verification of weather forecasts.")
     AskCommands.Pairs(),
     FieldsCommand.Create(),
     PublishCommand.Create(),
+    InspectCommand.Create(),
+    ExportCommand.Create(),
     ScoresCommand.Create(),
     BackupCommands.CreateBackup(),
     BackupCommands.CreateRestore(),
 };
-foreach (var command in FileCommands.Create())
-{
-    root.Add(command);
-}
-
 var parsed = root.Parse(
     args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null, EnablePosixBundling = false });
 if (parsed.Action is ParseErrorAction)

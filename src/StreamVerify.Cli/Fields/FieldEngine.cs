@@ -22,10 +22,7 @@ internal static class FieldEngine
                 throw new CommandException($"{record.Variable} of {record.Model}: {refusal.Reason}");
             }
 
-            foreach (var batch in intake.Take())
-            {
-                tiles.Apply(batch);
-            }
+            intake.Lend(tiles.Apply);
         }
 
         return new QueryRunner(tiles, registry);

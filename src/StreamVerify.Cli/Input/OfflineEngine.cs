@@ -1,4 +1,3 @@
-using System.Threading.Channels;
 using StreamVerify.Contracts;
 using StreamVerify.Engine;
 using StreamVerify.Engine.Ingest;
@@ -10,18 +9,18 @@ using StreamVerify.Engine.Tiles;
 namespace StreamVerify.Cli.Input;
 
 /// <summary>The engine on plain threads: one reads the files while another fills the tiles.</summary>
-internal sealed class OfflineEngine : IRecordSink, ITileSet
+internal sealed class OfflineEngine : IRecordSink, ITileSet, IDisposable
 {
-    private const int FlushBytes = 256 * 1024;
+    private const int FlushBytes = 192 * 1024;
 
-    private readonly Channel<TileBatch> batches = Channel.CreateBounded<TileBatch>(new BoundedChannelOptions(64) { SingleReader = true });
     private readonly MemoryTiles tiles;
     private readonly Intake intake;
+    private readonly TileFiller filler;
 
     private OfflineEngine(VariableRegistry registry)
     {
         tiles = new MemoryTiles(Layout, registry.Rules, new TileOptions { KeepsSummaries = false });
-        intake = new Intake(registry, Layout);
+        (intake, filler) = (new Intake(registry, Layout), new TileFiller(tiles));
     }
 
     /// <summary>One band, so that no observation is copied; the layout never shows in a result.</summary>
@@ -30,13 +29,11 @@ internal sealed class OfflineEngine : IRecordSink, ITileSet
     public static async Task<QueryRunner> LoadAsync(VerificationSettings settings, InputFiles files, InputReport report, CancellationToken cancellation)
     {
         var registry = new VariableRegistry(new Rulebook(settings), null);
-        var engine = new OfflineEngine(registry);
-        var applying = Task.Run(engine.ApplyAsync, cancellation);
+        using var engine = new OfflineEngine(registry);
         var count = 0;
         files.Read(engine, new PairIntake(engine, engine.intake), report, _ => engine.intake.Begin(new Origin(0, Origin.Direct, count++)));
-        engine.Flush();
-        engine.batches.Writer.TryComplete();
-        await applying;
+        engine.intake.Lend(engine.filler.Add);
+        engine.filler.Finish();
 
         var runner = new QueryRunner(engine, registry);
         foreach (var warning in registry.Warnings.Concat((await runner.InventoryAsync(cancellation)).Series.Values.Select(Implausible).OfType<string>()))
@@ -51,7 +48,7 @@ internal sealed class OfflineEngine : IRecordSink, ITileSet
     {
         if (intake.PendingBytes >= FlushBytes)
         {
-            Flush();
+            intake.Lend(filler.Add);
         }
 
         return intake.Add(block);
@@ -62,6 +59,9 @@ internal sealed class OfflineEngine : IRecordSink, ITileSet
     public Task<TAnswer> AskAsync<TAnswer>(int tile, TileRequest<TAnswer> request, CancellationToken cancellation)
         where TAnswer : notnull => Task.Run(() => tiles.AskAsync(tile, request, cancellation), cancellation);
 
+    /// <summary>Ends the filling. The tiles still answer.</summary>
+    public void Dispose() => filler.Dispose();
+
     private static string? Implausible(SeriesDescription series) => (series.Ledger.Implausible, series.Key) switch
     {
         (0, _) => null,
@@ -69,31 +69,4 @@ internal sealed class OfflineEngine : IRecordSink, ITileSet
             $"{count} observations of '{name}' lie outside its physical range and are excluded. Check their unit, or set variables.{name}.range.",
         var (count, key) => $"{count} forecasts of '{key.Variable}' by '{key.Model}' set a label against a number and are excluded. Look for text among the numbers.",
     };
-
-    private void Flush()
-    {
-        foreach (var batch in intake.Take())
-        {
-            if (!batches.Writer.TryWrite(batch))
-            {
-                batches.Writer.WriteAsync(batch).AsTask().GetAwaiter().GetResult();
-            }
-        }
-    }
-
-    private async Task ApplyAsync()
-    {
-        try
-        {
-            await foreach (var batch in batches.Reader.ReadAllAsync())
-            {
-                tiles.Apply(batch);
-            }
-        }
-        catch (Exception problem)
-        {
-            batches.Writer.TryComplete(problem);
-            throw;
-        }
-    }
 }

@@ -74,17 +74,30 @@ internal sealed class BatchRouter(TileLayout layout) : IBatchSink
     public List<TileBatch> Take()
     {
         var batches = closed;
+        closed = [];
+        Lend((tile, bytes) => batches.Add(new TileBatch(tile, bytes.ToArray())));
+        return batches;
+    }
+
+    public void Lend(Action<int, ReadOnlySpan<byte>> use)
+    {
+        foreach (var batch in closed)
+        {
+            use(batch.Tile, batch.Bytes);
+        }
+
         for (var tile = 0; tile < writers.Length; tile++)
         {
             if (writers[tile].Length > 0)
             {
-                batches.Add(new TileBatch(tile, writers[tile].Take()));
+                use(tile, writers[tile].Written);
+                writers[tile].Clear();
             }
         }
 
         full.Clear();
-        (closed, PendingBytes) = ([], 0);
-        return batches;
+        closed.Clear();
+        PendingBytes = 0;
     }
 
     private void Write(int tile, in StationRun run)

@@ -23,6 +23,8 @@ internal sealed class BatchWriter : IBatchSink
 
     public int Length => bytes.Length;
 
+    public ReadOnlySpan<byte> Written => bytes.Written;
+
     public void Add(in StationRun run)
     {
         Use(run.Version);
@@ -79,9 +81,14 @@ internal sealed class BatchWriter : IBatchSink
     public byte[] Take()
     {
         var batch = bytes.ToArray();
+        Clear();
+        return batch;
+    }
+
+    public void Clear()
+    {
         bytes.Clear();
         (version, series, slots, station, leadCount, time) = (null, null, null, null, 0, 0);
-        return batch;
     }
 
     private void WriteValues(ReadOnlySpan<long> values, ReadOnlySpan<string?> labels)

@@ -38,6 +38,13 @@ public sealed class Intake(VariableRegistry registry, TileLayout layout) : IReco
         return router.Take();
     }
 
+    /// <summary>Like <see cref="Take"/> without the copies: gives each batch's tile, and its bytes for the length of the call.</summary>
+    public void Lend(Action<int, ReadOnlySpan<byte>> use)
+    {
+        (part, partValues) = (part + 1, 0);
+        router.Lend(use);
+    }
+
     public Refusal? Add(in ValueBlock block)
     {
         if (Prepare(block, out var hasLabels) is { } refusal)

@@ -107,7 +107,7 @@ public sealed record ReportsRequest : TileRequest<ReportColumns>
         {
             if (Bits.Has(column.Present, station) && state.Slots[column.Slot].Kind == SlotKind.Member)
             {
-                (sum, count) = (sum + column.Values[station], count + 1);
+                (sum, count) = (sum + column[station], count + 1);
             }
         }
 
@@ -124,18 +124,18 @@ public sealed record ReportsRequest : TileRequest<ReportColumns>
             var (station, labelled) = (report.Page.Block * Column.Width + bit, Bits.Has(column.Labelled, bit));
             if (labelled)
             {
-                answer.Labels[answer.Times.Count] = state.Labels[(int)column.Values[bit]];
+                answer.Labels[answer.Times.Count] = state.Labels[(int)column[bit]];
             }
 
             var own = forecasts.AsSpan(bit * Models.Length, Models.Length);
             answer.Names.TryAdd(station, state.Stations.Names[station]);
             answer.Stations.Add(station);
             answer.Times.Add(report.Time);
-            answer.Values.Add(labelled ? double.NaN : resolution.ToValue(column.Values[bit]));
+            answer.Values.Add(labelled ? double.NaN : resolution.ToValue(column[bit]));
             answer.States.Add(Bits.Has(outside, bit) ? ReportState.OutOfRange : Bits.Has(barred, bit)
                 ? ReportState.Excluded : ReportState.Usable);
             answer.Anchor.Add(own.IsEmpty ? float.NaN : (float)(own[0] * resolution.Step));
-            answer.Expected.Add((float)(Nearest(own, column.Values[bit]) * resolution.Step));
+            answer.Expected.Add((float)(Nearest(own, column[bit]) * resolution.Step));
         }
     }
 
@@ -155,7 +155,7 @@ public sealed record ReportsRequest : TileRequest<ReportColumns>
                     foreach (var bit in new Bits(slice.Lead is > 0 and <= LongestLead ? lacking & slice.Present : 0))
                     {
                         var ticks = slice.Value is { } value && Bits.Has(value.Present & ~value.Labelled, bit)
-                            ? value.Values[bit]
+                            ? value[bit]
                             : MeanOfMembers(state, slice, bit);
                         forecasts[bit * Models.Length + model] = ticks ?? double.NaN;
                         lacking &= ticks is null ? ulong.MaxValue : ~(1UL << bit);

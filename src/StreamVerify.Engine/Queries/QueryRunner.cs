@@ -23,9 +23,7 @@ public sealed class QueryRunner(ITileSet tiles, VariableRegistry registry)
         }
 
         var (plan, groups) = await GatherAsync(query, null, cancellation);
-        var rows = groups.SelectMany(group => Scorer.Score(group.Series.Request, group.Sample)
-            .Select(row => (object?[])[.. group.Cells, row.Threshold, row.Score, row.Value, row.Lower, row.Upper, row.N, row.Note]));
-        return await TableAsync(plan, ScoreColumns(query), rows, cancellation);
+        return await TableAsync(plan, ScoreColumns(query), ScoreRows(groups), cancellation);
     }
 
     public async Task<ResultTable> DiagramAsync(string kind, Query query, CancellationToken cancellation)
@@ -87,6 +85,21 @@ public sealed class QueryRunner(ITileSet tiles, VariableRegistry registry)
 
     internal static string[] ScoreColumns(Query query) =>
         [.. KeyColumns(query), "threshold", "score", "value", "lower", "upper", "n", "note"];
+
+    private static IEnumerable<object?[]> ScoreRows(List<Group> groups)
+    {
+        object n = 0L;
+        foreach (var group in groups)
+        {
+            var (cells, rows) = (group.Cells, Scorer.Score(group.Series.Request, group.Sample));
+            for (var i = 0; i < rows.Count; i++)
+            {
+                var row = rows[i];
+                n = (long)n == row.N ? n : row.N;
+                yield return [.. cells, row.Threshold, row.Score, row.Value, row.Lower, row.Upper, n, row.Note];
+            }
+        }
+    }
 
     private static string[] KeyColumns(Query query) => ["model", "variable", .. query.By.Select(key => key.Name)];
 

@@ -8,7 +8,7 @@ namespace StreamVerify.Engine.Queries;
 
 internal sealed record Group(SeriesQuery Series, KeyPart[] Key, Sample Sample)
 {
-    public IEnumerable<object?> Cells => [Series.Model, Series.Variable, .. Key.Select(part => part.Cell)];
+    public object?[] Cells => [Series.Model, Series.Variable, .. Array.ConvertAll(Key, part => part.Cell)];
 }
 
 /// <summary>Asks every tile for its samples, and merges them. Merging is exact, so the order of the answers does not matter.</summary>

@@ -82,16 +82,16 @@ public sealed record ExportRequest : TileRequest<ExportedBatch>
             {
                 run.Station = state.Stations.Names[page.Block * Column.Width + station];
                 foreach (var version in columns.Where(c => Bits.Has(c.Known, station))
-                    .Select(c => page.Versions[c.Versions[station]]).Distinct())
+                    .Select(c => page.Versions[c.VersionOf(station)]).Distinct())
                 {
                     for (var i = 0; i < columns.Length; i++)
                     {
                         var column = columns[i];
-                        labels[i] = Bits.Has(column.Labelled, station) ? state.Labels[(int)column.Values[station]] : null;
+                        labels[i] = Bits.Has(column.Labelled, station) ? state.Labels[(int)column[station]] : null;
                         values[i] =
-                            !Bits.Has(column.Known, station) || page.Versions[column.Versions[station]] != version ? StationRun.NotSent
+                            !Bits.Has(column.Known, station) || page.Versions[column.VersionOf(station)] != version ? StationRun.NotSent
                             : !Bits.Has(column.Present, station) ? StationRun.Null
-                            : labels[i] is null ? column.Values[station] : StationRun.Labelled;
+                            : labels[i] is null ? column[station] : StationRun.Labelled;
                     }
 
                     run.Version = version;

@@ -2,56 +2,10 @@ using System.Globalization;
 using StreamVerify.Contracts;
 using StreamVerify.Engine.Queries;
 using StreamVerify.Engine.Settings;
-using StreamVerify.Engine.Tiles;
 using StreamVerify.Engine.Values;
 using StreamVerify.Scores;
 
 namespace StreamVerify.Engine.Scanning;
-
-/// <summary>Sorts a tile's stations into the classes that a query's station keys tell apart.</summary>
-internal sealed class StationClasses
-{
-    public StationClasses(TileState state, GroupColumn[] by)
-    {
-        var table = state.Stations;
-        var bands = state.Rules.Settings.ElevationBands;
-        if (!Array.Exists(by, column => column.By >= GroupBy.Station))
-        {
-            Keys.Add(new KeyPart[by.Length]);
-            return;
-        }
-
-        var numbers = new Dictionary<KeyPart[], int>(GroupKeyComparer.Instance);
-        OfStation = new int[table.Count];
-        for (var station = 0; station < table.Count; station++)
-        {
-            var key = new KeyPart[by.Length];
-            for (var i = 0; i < by.Length; i++)
-            {
-                key[i] = by[i].By switch
-                {
-                    GroupBy.Station => new KeyPart(0, table.NameOf(station)),
-                    GroupBy.Tag when table.RecordOf(station)?.Tags.GetValueOrDefault(by[i].Name) is { } value => new KeyPart(0, value),
-                    GroupBy.Elevation when table.RecordOf(station)?.Elevation is { } metres =>
-                        Grouper.ClassPart(bands, bands.Count(edge => metres >= edge)),
-                    GroupBy.Tag or GroupBy.Elevation => new KeyPart(double.MaxValue, ""),
-                    _ => default,
-                };
-            }
-
-            if (!numbers.TryGetValue(key, out OfStation[station]))
-            {
-                numbers[key] = OfStation[station] = Keys.Count;
-                Keys.Add(key);
-            }
-        }
-    }
-
-    /// <summary>Null when all stations are one class.</summary>
-    public int[]? OfStation { get; }
-
-    public List<KeyPart[]> Keys { get; } = [];
-}
 
 /// <summary>
 /// Finds the sample that a case belongs to. A row holds the samples of all station classes for one lead, time and value class.
@@ -70,6 +24,8 @@ internal sealed class Grouper(GroupColumn[] by, StationClasses stations, SeriesQ
     private int groups;
 
     public bool ByValue { get; } = Array.Exists(by, column => column.By is GroupBy.ObservedClass or GroupBy.ForecastClass);
+
+    public bool PoolsStations => stations.OfStation is null;
 
     public static KeyPart ClassPart(IReadOnlyList<double> edges, int index) => new(
         index,
@@ -110,20 +66,26 @@ internal sealed class Grouper(GroupColumn[] by, StationClasses stations, SeriesQ
 
     public IEnumerable<(KeyPart[] Key, Sample Sample)> Groups()
     {
+        var onlyStations = Array.TrueForAll(by, column => column.By >= GroupBy.Station);
         foreach (var (rowKey, samples) in rows)
         {
             var shown = rowKey.Select((part, i) => Show(by[i].By, part)).ToArray();
             foreach (var (index, sample) in samples)
             {
-                var key = new KeyPart[by.Length];
-                for (var i = 0; i < key.Length; i++)
-                {
-                    key[i] = by[i].By >= GroupBy.Station ? stations.Keys[index][i] : shown[i];
-                }
-
-                yield return (key, sample);
+                yield return (onlyStations ? stations.Keys[index] : KeyOf(shown, stations.Keys[index]), sample);
             }
         }
+    }
+
+    private KeyPart[] KeyOf(KeyPart[] rowKey, KeyPart[] stationKey)
+    {
+        var key = new KeyPart[by.Length];
+        for (var i = 0; i < key.Length; i++)
+        {
+            key[i] = by[i].By >= GroupBy.Station ? stationKey[i] : rowKey[i];
+        }
+
+        return key;
     }
 
     private void FindRow(Case? pair)
@@ -151,7 +113,7 @@ internal sealed class Grouper(GroupColumn[] by, StationClasses stations, SeriesQ
 
         if (!rows.TryGetValue(probe, out row!))
         {
-            rows[[.. probe]] = row = [];
+            rows[[.. probe]] = row = new(rows.Count == 0 ? stations.Keys.Count : 0);
         }
 
         last = default;

@@ -56,7 +56,7 @@ public sealed record PairsRequest : TileRequest<MatchedPair[]>
 
     private (Slot, double)? Describe(TileState state, Column column, int station, Resolution resolution)
     {
-        var (key, value) = (state.Slots[column.Slot], column.Values[station]);
+        var (key, value) = (state.Slots[column.Slot], column[station]);
         return key.Kind switch
         {
             SlotKind.Member when Members => (Slot.Member((int)key.Number), resolution.ToValue(value)),

@@ -21,7 +21,7 @@ public sealed record SummariseRequest : TileRequest<SampleSet>
     {
         var answer = new SampleSet();
         var masks = Selection.StationMasks(state.Stations);
-        var classes = new StationClasses(state, By);
+        var classes = StationClasses.Of(state, By);
         var budget = (long)ScanPosition.InstalmentValues;
         for (var index = Position.Series; index < Series.Length && answer.Next is null; index++)
         {
@@ -133,13 +133,20 @@ public sealed record SummariseRequest : TileRequest<SampleSet>
 
     private static void Scan(CaseScan scan, int day, Grouper grouper)
     {
+        var pairs = new PlainPairs();
         foreach (var (slice, stations) in scan.Slices(day))
         {
             var first = slice.Page.Block * Column.Width;
             var plain = grouper.ByValue ? 0 : stations & scan.Plain(slice);
-            var (forecasts, observations) = (slice.Value?.Values, scan.Observed.Values);
+            var (forecasts, observations) = (slice.Value, scan.Observed.Values);
             grouper.MoveTo(slice.Time, slice.Lead);
-            foreach (var station in new Bits(plain))
+            if (grouper.PoolsStations && plain != 0)
+            {
+                pairs.Gather(slice, scan.Observed, plain);
+                grouper.For(0).Add(day, pairs.Forecasts, pairs.Observations);
+            }
+
+            foreach (var station in new Bits(grouper.PoolsStations ? 0 : plain))
             {
                 grouper.For(first + station).Add(day, forecasts![station], observations[station]);
             }

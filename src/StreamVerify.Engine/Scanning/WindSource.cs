@@ -64,7 +64,7 @@ internal sealed class WindSource(TileState state, SeriesQuery query) : CaseSourc
     public override void Fill(Forecast forecast, Slice slice, int station)
     {
         forecast.Clear();
-        forecast.Wind = winds[(int)slice.Value!.Values[station]];
+        forecast.Wind = winds[(int)slice.Value![station]];
     }
 
     public override void Fill(Observation observation, Observed observed, int station)
@@ -92,7 +92,7 @@ internal sealed class WindSource(TileState state, SeriesQuery query) : CaseSourc
                 // A bare direction does not displace a whole wind from components.
                 if (WindAt(slice, other, station, polar) is { } wind && !(double.IsNaN(wind.Speed) && Bits.Has(column.Present, station)))
                 {
-                    column.Values[station] = Keep(wind);
+                    column[station] = Keep(wind);
                     target.Present = column.Present |= 1UL << station;
                 }
             }
@@ -112,12 +112,12 @@ internal sealed class WindSource(TileState state, SeriesQuery query) : CaseSourc
                 continue;
             }
 
-            var a = (polar ? direction : east).ToValue(column.Values[station]);
+            var a = (polar ? direction : east).ToValue(column[station]);
             var b = double.NaN;
             foreach (var partner in second is null ? [] : second.Columns)
             {
                 b = partner.Slot == column.Slot && Bits.Has(partner.Present & ~partner.Labelled, station)
-                    ? (polar ? speed : north).ToValue(partner.Values[station])
+                    ? (polar ? speed : north).ToValue(partner[station])
                     : b;
             }
 

@@ -15,6 +15,7 @@ internal sealed class Bookkeeper(TileState state)
     private readonly CaseFiller filler = new(state);
     private readonly Observed observed = new();
     private readonly Case pair = new();
+    private readonly PlainPairs pairs = new();
     private readonly List<Slice> unsettled = [];
     private Summary? change;
 
@@ -259,13 +260,15 @@ internal sealed class Bookkeeper(TileState state)
         change = change?.Plan == series.Plan ? change : new Summary(series.Plan);
         change.Clear();
         var plain = stations & CaseFiller.Plain(series.Variable.Rules, slice, observed);
-        var (forecasts, observations) = (slice.Value?.Values, observed.Values);
+        var (forecasts, observations) = (slice.Value, observed.Values);
         foreach (var station in new Bits(plain))
         {
             (cells[station] ??= new Summary(series.Plan)).Add(forecasts![station], observations[station]);
             allLeads?[station].Add(forecasts[station], observations[station]);
-            change.Add(forecasts[station], observations[station]);
         }
+
+        pairs.Gather(slice, observed, plain);
+        change.Add(pairs.Forecasts, pairs.Observations);
 
         foreach (var station in new Bits(stations & ~plain))
         {

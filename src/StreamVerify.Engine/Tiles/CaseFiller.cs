@@ -18,7 +18,7 @@ internal sealed class CaseFiller(TileState state)
                 continue;
             }
 
-            var value = column.Values[station];
+            var value = column[station];
             var slot = state.Slots[column.Slot];
             switch (slot.Kind)
             {
@@ -73,11 +73,11 @@ internal sealed class CaseFiller(TileState state)
             var slot = state.Slots[column.Slot];
             if (Bits.Has(column.Present, station) && slot.Kind == SlotKind.Spread)
             {
-                observation.ErrorSd = column.Values[station];
+                observation.ErrorSd = column[station];
             }
             else if (Bits.Has(column.Present, station) && slot.Kind == SlotKind.Probability)
             {
-                observation.Probabilities.Add((slot.Event, (int)column.Values[station]));
+                observation.Probabilities.Add((slot.Event, (int)column[station]));
             }
         }
     }

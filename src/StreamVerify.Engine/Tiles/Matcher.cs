@@ -81,7 +81,7 @@ internal sealed class Matcher(TileState state)
         {
             foreach (var station in new Bits(stations & column.Present & ~column.Labelled))
             {
-                outside |= column.Values[station] < low || column.Values[station] > high ? 1UL << station : 0;
+                outside |= column[station] < low || column[station] > high ? 1UL << station : 0;
             }
         }
 
@@ -158,7 +158,7 @@ internal sealed class Matcher(TileState state)
         observed.Detailed = observed.Detailed & ~offered | detailed;
         foreach (var station in new Bits(valued))
         {
-            observed.Values[station] = value!.Values[station];
+            observed.Values[station] = value![station];
         }
 
         foreach (var station in new Bits(variable.Rules.Tolerance > 0 || Used is not null ? offered : detailed))

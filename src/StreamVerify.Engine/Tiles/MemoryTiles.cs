@@ -11,11 +11,13 @@ public sealed class MemoryTiles(TileLayout layout, Rulebook rules, TileOptions o
 
     public TileLayout Layout => layout;
 
-    public void Apply(TileBatch batch)
+    public void Apply(TileBatch batch) => Apply(batch.Tile, batch.Bytes);
+
+    public void Apply(int tile, ReadOnlySpan<byte> batch)
     {
-        lock (tiles[batch.Tile])
+        lock (tiles[tile])
         {
-            tiles[batch.Tile].Apply(batch.Bytes);
+            tiles[tile].Apply(batch);
         }
     }
 

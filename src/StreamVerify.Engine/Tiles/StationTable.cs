@@ -1,6 +1,7 @@
 using StreamVerify.Contracts;
 using StreamVerify.Engine.Bytes;
 using StreamVerify.Engine.Ingest;
+using StreamVerify.Engine.Scanning;
 using StreamVerify.Engine.Values;
 
 namespace StreamVerify.Engine.Tiles;
@@ -54,6 +55,9 @@ internal sealed class StationTable
     /// <summary>How many stations carry each tag.</summary>
     public Dictionary<string, int> TagCounts { get; } = [];
 
+    /// <summary>Left here by the last query that told stations apart, and dropped when a record changes.</summary>
+    public StationClasses? Classes { get; set; }
+
     /// <summary>The name that users know, which a copy shares with its station.</summary>
     public string NameOf(int station) =>
         Names[station] is var name && name.IndexOf(TileLayout.CopyMark) is var mark and >= 0 ? name[..mark] : name;
@@ -74,7 +78,7 @@ internal sealed class StationTable
 
         Records[record.Station] = (record, version);
         CountTags(record, 1);
-        changed = true;
+        (changed, Classes) = (true, null);
     }
 
     public void Put(Exclusion exclusion, in ValueVersion version)

@@ -67,6 +67,7 @@ public sealed class Tile
         }
 
         reader.Read(batch, upserter);
+        upserter.Forget();
         books.Settle();
         if (state.Options.KeepsSummaries)
         {

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using StreamVerify.Contracts;
 using StreamVerify.Engine.Ingest;
 using StreamVerify.Engine.Values;
@@ -7,6 +8,10 @@ namespace StreamVerify.Engine.Tiles;
 /// <summary>Puts a batch's values into their pages, wherever they are not older than what is there.</summary>
 internal sealed class Upserter(TileState state, Bookkeeper books) : IBatchSink
 {
+    private const int RecentLeads = 64;
+
+    // The next station of a run goes to the slices that the last one of its block went to.
+    private readonly Slice?[] recent = new Slice?[8 * RecentLeads];
     private SeriesKey? seriesKey;
     private Series series = null!;
     private SlotKey[]? slotKeys;
@@ -42,7 +47,7 @@ internal sealed class Upserter(TileState state, Bookkeeper books) : IBatchSink
                     continue;
                 }
 
-                page = state.PageFor(series, day, block);
+                page = PageFor(day, block, lead);
                 if (!page.Touched)
                 {
                     series.StoredDays.Set(day, true);
@@ -52,7 +57,7 @@ internal sealed class Upserter(TileState state, Bookkeeper books) : IBatchSink
                 version = page.Versions.Add(run.Version);
             }
 
-            var slice = page.SliceFor((int)(time - Days.Start(day)), run.Leads[lead]);
+            var slice = SliceFor(page, (int)(time - Days.Start(day)), run.Leads[lead], lead);
             if (series.Key.Kind == RecordKind.Observation && !ReplaceReport(slice, bit, version))
             {
                 series.Ledger.CountRepeat(Holds(slice.Value!, bit, run.Values[0], run.Labels, 0), older: true);
@@ -110,6 +115,25 @@ internal sealed class Upserter(TileState state, Bookkeeper books) : IBatchSink
         }
     }
 
+    /// <summary>Call when a batch ends, after which its pages may leave the cache.</summary>
+    public void Forget() => Array.Clear(recent);
+
+    private ref Slice? Recent(int block, int place) => ref recent[((block * RecentLeads) + place) & (recent.Length - 1)];
+
+    private Page PageFor(int day, int block, int place) =>
+        Recent(block, place)?.Page is { } page && page.Day == day && page.Block == block && page.Series == series.Id
+            ? page
+            : state.PageFor(series, day, block);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Slice SliceFor(Page page, int second, int lead, int place)
+    {
+        ref var slice = ref Recent(page.Block, place);
+        return slice is not null && slice.Page == page && slice.Second == second && slice.Lead == lead
+            ? slice
+            : slice = page.SliceFor(second, lead);
+    }
+
     private void Use(in StationRun run)
     {
         (seriesKey, slotKeys, series) = (run.Series, run.Slots, state.SeriesFor(run.Series));
@@ -127,7 +151,7 @@ internal sealed class Upserter(TileState state, Bookkeeper books) : IBatchSink
     private bool ReplaceReport(Slice slice, int bit, int version)
     {
         if (slice.Value is { } value && Bits.Has(value.Known, bit)
-            && slice.Page.Versions[version].Precedes(slice.Page.Versions[value.Versions[bit]]))
+            && slice.Page.Versions[version].Precedes(slice.Page.Versions[value.VersionOf(bit)]))
         {
             return false;
         }
@@ -154,7 +178,7 @@ internal sealed class Upserter(TileState state, Bookkeeper books) : IBatchSink
 
         var earlier = slice.Columns.ToArray()
             .Where(column => Bits.Has(column.Known, bit) && state.Slots[column.Slot].Kind == SlotKind.Statistic).ToList();
-        if (earlier.Exists(column => versions[version].Precedes(versions[column.Versions[bit]])))
+        if (earlier.Exists(column => versions[version].Precedes(versions[column.VersionOf(bit)])))
         {
             return false;
         }
@@ -174,13 +198,13 @@ internal sealed class Upserter(TileState state, Bookkeeper books) : IBatchSink
         if ((column.Known & mask) != 0)
         {
             var same = Holds(column, bit, value, labels, at);
-            var older = slice.Page.Versions[version].Precedes(slice.Page.Versions[column.Versions[bit]]);
+            var older = slice.Page.Versions[version].Precedes(slice.Page.Versions[column.VersionOf(bit)]);
             if (!isReport || column.Slot == Slice.ValueSlot)
             {
                 series.Ledger.CountRepeat(same, older);
             }
 
-            column.Versions[bit] = older ? column.Versions[bit] : version;
+            column.SetVersion(bit, older ? column.VersionOf(bit) : version);
             if (same || older)
             {
                 return;
@@ -193,10 +217,9 @@ internal sealed class Upserter(TileState state, Bookkeeper books) : IBatchSink
             books.UnsettleForecasts(series.Variable, slice.Time, slice.Time, slice.Page.Block, mask);
         }
 
-        column.Versions[bit] = version;
-        column.Values[bit] = value == StationRun.Labelled ? state.Labels.NumberOf(labels[at]!) : value;
+        column.SetVersion(bit, version);
+        column[bit] = value == StationRun.Labelled ? state.Labels.NumberOf(labels[at]!) : value == StationRun.Null ? 0 : value;
         column.Labelled = value == StationRun.Labelled ? column.Labelled | mask : column.Labelled & ~mask;
-        column.Known |= mask;
         if (value == StationRun.Null)
         {
             column.Present &= ~mask;
@@ -212,8 +235,8 @@ internal sealed class Upserter(TileState state, Bookkeeper books) : IBatchSink
 
     private bool Holds(Column column, int bit, long value, ReadOnlySpan<string?> labels, int at) =>
         !Bits.Has(column.Present, bit) ? value == StationRun.Null
-        : Bits.Has(column.Labelled, bit) ? value == StationRun.Labelled && state.Labels[(int)column.Values[bit]] == labels[at]
-        : column.Values[bit] == value;
+        : Bits.Has(column.Labelled, bit) ? value == StationRun.Labelled && state.Labels[(int)column[bit]] == labels[at]
+        : column[bit] == value;
 
     private void Unsettle(Exclusion exclusion, int station)
     {

@@ -48,7 +48,7 @@ internal sealed class Page(int series, int day, int block) : CachedRecord
         var size = 400 + Versions.Capacity;
         foreach (var slice in slices)
         {
-            size += 120 + (slice.Columns.IsEmpty ? 0 : slice.Columns.Length * (120 + slice.Columns[0].Values.Length * 12));
+            size += 120 + (slice.Columns.IsEmpty ? 0 : slice.Columns.Length * (120 + slice.Columns[0].Size));
         }
 
         return size;

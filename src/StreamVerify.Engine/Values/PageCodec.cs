@@ -59,10 +59,10 @@ internal static class PageCodec
             for (var columns = reader.Count(); columns > 0; columns--)
             {
                 var column = slice.ColumnFor(reader.Count(), 0);
-                column.Known = known ^= reader.Unsigned();
+                known ^= reader.Unsigned();
                 column.Present = known ^ reader.Unsigned();
                 column.Labelled = reader.Unsigned();
-                ReadColumn(ref reader, column, positions);
+                ReadColumn(ref reader, column, known, positions);
             }
 
             slice.RefreshMasks();
@@ -82,7 +82,7 @@ internal static class PageCodec
             {
                 foreach (var station in new Bits(column.Known))
                 {
-                    var position = column.Versions[station];
+                    var position = column.VersionOf(station);
                     if (numbers[position] < 0 && page.Versions[position] is var version && (count == 0 || version != previous))
                     {
                         (fields[count], fields[most + count], fields[2 * most + count]) =
@@ -132,7 +132,7 @@ internal static class PageCodec
         var count = 0;
         foreach (var station in new Bits(column.Known))
         {
-            dense[count++] = numbers[column.Versions[station]];
+            dense[count++] = numbers[column.VersionOf(station)];
         }
 
         writer.Series(dense[..count]);
@@ -140,7 +140,7 @@ internal static class PageCodec
         count = 0;
         foreach (var station in new Bits(column.Present))
         {
-            var value = dense[count++] = column.Values[station];
+            var value = dense[count++] = column[station];
             (lowest, highest) = (Math.Min(lowest, value), Math.Max(highest, value));
         }
 
@@ -181,15 +181,15 @@ internal static class PageCodec
         }
     }
 
-    private static void ReadColumn(ref ByteReader reader, Column column, int[] positions)
+    private static void ReadColumn(ref ByteReader reader, Column column, ulong known, int[] positions)
     {
-        column.Reserve(64 - BitOperations.LeadingZeroCount(column.Known));
+        column.Reserve(64 - BitOperations.LeadingZeroCount(known));
         Span<long> dense = stackalloc long[Column.Width];
-        reader.Series(dense[..Bits.Count(column.Known)]);
+        reader.Series(dense[..Bits.Count(known)]);
         var next = 0;
-        foreach (var station in new Bits(column.Known))
+        foreach (var station in new Bits(known))
         {
-            column.Versions[station] = positions[dense[next++]];
+            column.SetVersion(station, positions[dense[next++]]);
         }
 
         if (column.Present == 0)
@@ -211,7 +211,7 @@ internal static class PageCodec
         {
             var shift = at & 63;
             var code = words[at >> 6] >> shift | (shift == 0 ? 0 : words[(at >> 6) + 1] << (64 - shift));
-            column.Values[station] = lowest + (long)(code & mask) * step;
+            column[station] = lowest + (long)(code & mask) * step;
             at += width;
         }
     }

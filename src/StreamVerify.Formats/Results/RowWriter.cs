@@ -15,13 +15,16 @@ public sealed class RowWriter(IReadOnlyList<string> columns, OutputFormat format
         ? format == OutputFormat.Json
         : throw new ArgumentOutOfRangeException(nameof(format), "An aligned table needs all its rows at once; use ResultWriter.");
 
-    private readonly string[] _jsonNames = [.. columns.Select(name => $"\"{Escape(name)}\":")];
+    private readonly string[] _jsonNames =
+        format == OutputFormat.Json ? [.. columns.Select((name, i) => $"{(i > 0 ? "," : "")}\"{Escape(name)}\":")] : [];
+
+    private readonly (string? Text, string Written)[] _above = new (string?, string)[columns.Count];
     private readonly StringBuilder _line = new();
     private bool _hasStarted;
 
     public void Write(object?[] row)
     {
-        ArgumentOutOfRangeException.ThrowIfNotEqual(row.Length, columns.Count);
+        ArgumentOutOfRangeException.ThrowIfNotEqual(row.Length, _above.Length);
         _line.Append(_isJson && _hasStarted ? "," : "");
         Start();
         if (_isJson)
@@ -52,6 +55,9 @@ public sealed class RowWriter(IReadOnlyList<string> columns, OutputFormat format
     // The output is served as JSON and never spliced into a page, so >=1 may stay readable.
     private static string Escape(string text) => JavaScriptEncoder.UnsafeRelaxedJsonEscaping.Encode(text);
 
+    private static string Quote(string text) =>
+        text.AsSpan().ContainsAny(NeedQuotes) ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : text;
+
     // The leading characters are those of OWASP's "CSV Injection".
     private static bool IsFormula(string text) => text is ['=' or '+' or '-' or '@' or '\t' or '\r', ..]
         && !(text[0] is '+' or '-' && Numbers.TryParse(text, out var number) && double.IsFinite(number));
@@ -77,15 +83,19 @@ public sealed class RowWriter(IReadOnlyList<string> columns, OutputFormat format
     {
         for (var i = 0; i < row.Length; i++)
         {
-            _line.Append(i > 0 ? "," : "");
-            if (row[i] is not string text)
+            if (i > 0)
             {
-                AppendScalar(row[i], "");
-                continue;
+                _line.Append(',');
             }
 
-            text = IsFormula(text) ? "'" + text : text;
-            _line.Append(text.AsSpan().ContainsAny(NeedQuotes) ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : text);
+            if (row[i] is string text)
+            {
+                _line.Append(Written(i, text));
+            }
+            else
+            {
+                AppendScalar(row[i], "");
+            }
         }
 
         _line.Append('\n');
@@ -96,10 +106,10 @@ public sealed class RowWriter(IReadOnlyList<string> columns, OutputFormat format
         _line.Append('{');
         for (var i = 0; i < row.Length; i++)
         {
-            _line.Append(i > 0 ? "," : "").Append(_jsonNames[i]);
+            _line.Append(_jsonNames[i]);
             if (row[i] is string { Length: > 0 } text)
             {
-                _line.Append('"').Append(Escape(text)).Append('"');
+                _line.Append('"').Append(Written(i, text)).Append('"');
                 continue;
             }
 
@@ -109,14 +119,34 @@ public sealed class RowWriter(IReadOnlyList<string> columns, OutputFormat format
         _line.Append('}');
     }
 
+    // Most cells repeat the one above.
+    private string Written(int column, string text)
+    {
+        ref var above = ref _above[column];
+        if (!ReferenceEquals(above.Text, text))
+        {
+            above = (text, _isJson ? Escape(text) : Quote(IsFormula(text) ? "'" + text : text));
+        }
+
+        return above.Written;
+    }
+
     private void AppendScalar(object? cell, string nothing) => _ = cell switch
     {
-        double number when double.IsFinite(number) => _line.Append(CultureInfo.InvariantCulture, $"{number + 0.0:R}"), // -0 + 0 is 0.
-        null or "" or double => _line.Append(nothing),
-        long or int => _line.Append(CultureInfo.InvariantCulture, $"{cell}"),
+        null => _line.Append(nothing),
+
+        // Counts are quicker to write as integers, and -0 becomes 0.
+        double number when Math.Abs(number) < 1e15 && number == (long)number => AppendWhole((long)number),
+        double number when double.IsFinite(number) => _line.Append(CultureInfo.InvariantCulture, $"{number:R}"),
+        "" or double => _line.Append(nothing),
+        long number => AppendWhole(number),
+        int number => AppendWhole(number),
         bool flag => _line.Append(flag ? "true" : "false"),
         _ => throw new ArgumentException($"A cell is null, text, a double, a long or a bool, not {cell.GetType().Name}.", nameof(cell)),
     };
+
+    private StringBuilder AppendWhole(long number) =>
+        number >= 0 ? _line.Append((ulong)number) : _line.Append(CultureInfo.InvariantCulture, $"{number}");
 
     private void Emit()
     {

@@ -59,6 +59,8 @@ public sealed class Sample(ScoreRequest request, SummaryPlan plan)
 
     public void Add(int day, long forecast, long observed) => On(day).All.Add(forecast, observed);
 
+    public void Add(int day, ReadOnlySpan<long> forecasts, ReadOnlySpan<long> observations) => On(day).All.Add(forecasts, observations);
+
     /// <summary>Adds cases that have no reference, from a summary whose plan covers this sample's.</summary>
     public void Merge(int day, Summary running) => On(day).All.Merge(running);
 
@@ -67,6 +69,12 @@ public sealed class Sample(ScoreRequest request, SummaryPlan plan)
         if (days is not null && other.days is null)
         {
             throw new ArgumentException("The other sample was not kept by day, so it cannot serve for intervals.", nameof(other));
+        }
+
+        if (other.days is null)
+        {
+            current!.Merge(other.current!);
+            return;
         }
 
         foreach (var (day, evidence) in other.Stretches())

@@ -5,6 +5,8 @@ namespace StreamVerify.Scores;
 /// <summary>The sums behind the continuous scores. A struct, because every cell holds one.</summary>
 internal record struct Moments
 {
+    public const int MostAtOnce = 4096;
+
     public long N;
     public Int128 Forecast;
     public Int128 Observed;
@@ -27,6 +29,36 @@ internal record struct Moments
             ObservedSquare += Math.BigMul(unchecked(observed * sign), observed);
             SquareError += Math.BigMul(unchecked(error * sign), error);
         }
+    }
+
+    /// <summary>The moments of at most <see cref="MostAtOnce"/> pairs within range, which no sum here can overflow.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static Moments Of(ReadOnlySpan<long> forecasts, ReadOnlySpan<long> observations)
+    {
+        long forecast = 0, observed = 0, absolute = 0;
+        Int128 forecastSquare = 0, observedSquare = 0, squareError = 0;
+        for (var i = 0; i < forecasts.Length; i++)
+        {
+            var (f, o) = (forecasts[i], observations[i]);
+            var error = f - o;
+            forecast += f;
+            observed += o;
+            absolute += (error ^ (error >> 63)) - (error >> 63);
+            forecastSquare += Math.BigMul(f, f);
+            observedSquare += Math.BigMul(o, o);
+            squareError += Math.BigMul(error, error);
+        }
+
+        return new()
+        {
+            N = forecasts.Length,
+            Forecast = forecast,
+            Observed = observed,
+            AbsoluteError = absolute,
+            ForecastSquare = forecastSquare,
+            ObservedSquare = observedSquare,
+            SquareError = squareError,
+        };
     }
 
     public void Merge(in Moments other)

@@ -20,7 +20,8 @@ public sealed class Summary(SummaryPlan plan)
 
     public SummaryPlan Plan { get; } = plan;
 
-    public bool IsEmpty => moments == default && !tables.AsSpan().ContainsAnyExcept(0) && (parts is null || parts.All(IsBlank));
+    public bool IsEmpty =>
+        moments.N == 0 && moments == default && !tables.AsSpan().ContainsAnyExcept(0) && (parts is null || parts.All(IsBlank));
 
     internal ref readonly Moments Moments => ref moments;
 
@@ -64,6 +65,32 @@ public sealed class Summary(SummaryPlan plan)
     public void Add(long forecast, long observed) => Apply(forecast, observed, 1);
 
     public void Subtract(long forecast, long observed) => Apply(forecast, observed, -1);
+
+    /// <summary>The same as adding each forecast with the observation at its index, but faster.</summary>
+    public void Add(ReadOnlySpan<long> forecasts, ReadOnlySpan<long> observations)
+    {
+        ArgumentOutOfRangeException.ThrowIfNotEqual(observations.Length, forecasts.Length);
+        if (Plan.NumberRules.Length > 0 || !Plan.HasMoments || !AreInRange(forecasts) || !AreInRange(observations))
+        {
+            for (var i = 0; i < forecasts.Length; i++)
+            {
+                Add(forecasts[i], observations[i]);
+            }
+
+            return;
+        }
+
+        for (var start = 0; start < forecasts.Length; start += Moments.MostAtOnce)
+        {
+            var length = Math.Min(Moments.MostAtOnce, forecasts.Length - start);
+            moments.Merge(Moments.Of(forecasts.Slice(start, length), observations.Slice(start, length)));
+        }
+
+        for (var i = 0; i < Plan.Cuts.Length; i++)
+        {
+            CountTable(tables.AsSpan(i * TableWidth, TableWidth), Plan.Cuts[i], forecasts, observations);
+        }
+    }
 
     /// <summary>Adds the cases of a summary whose plan covers this one's.</summary>
     public void Merge(Summary other) => Merge(other, 1);
@@ -126,6 +153,21 @@ public sealed class Summary(SummaryPlan plan)
     }
 
     private static bool IsBlank(Part? part) => part is null || part.IsEmpty;
+
+    private static bool AreInRange(ReadOnlySpan<long> ticks) => !ticks.ContainsAnyExceptInRange(-Resolution.MaxTicks, Resolution.MaxTicks);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void CountTable(Span<long> table, long cut, ReadOnlySpan<long> forecasts, ReadOnlySpan<long> observations)
+    {
+        int forecast = 0, observed = 0, both = 0;
+        for (var i = 0; i < forecasts.Length; i++)
+        {
+            var (f, o) = (forecasts[i] >= cut ? 1 : 0, observations[i] >= cut ? 1 : 0);
+            (forecast, observed, both) = (forecast + f, observed + o, both + (f & o));
+        }
+
+        (table[0], table[1], table[2]) = (table[0] + forecast, table[1] + observed, table[2] + both);
+    }
 
     [DoesNotReturn]
     private static void ThrowOutOfRange(long forecast, long observed) => throw new ArgumentOutOfRangeException(

@@ -10,12 +10,18 @@ internal static class Varint
         Span<byte> bytes = stackalloc byte[MaxBytes];
         var rest = (UInt128)((value << 1) ^ (value >> 127));
         var length = 0;
-        for (; rest >= 0x80; rest >>= 7)
+        for (; rest > ulong.MaxValue; rest >>= 7)
         {
             bytes[length++] = (byte)((byte)rest | 0x80);
         }
 
-        bytes[length++] = (byte)rest;
+        var word = (ulong)rest;
+        for (; word >= 0x80; word >>= 7)
+        {
+            bytes[length++] = (byte)(word | 0x80);
+        }
+
+        bytes[length++] = (byte)word;
         writer.Write(bytes[..length]);
     }
 

@@ -27,6 +27,9 @@ public static class Replies
     /// <summary>Carries each of a table's notes, percent-encoded, since CSV has no place for them.</summary>
     public const string NoteHeader = "StreamVerify-Note";
 
+    // A longer table leaves in pieces, so that its text is never held whole.
+    private const int PieceBytes = 56 << 10;
+
     internal static JsonSerializerOptions Json { get; } = new()
     {
         PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower,
@@ -54,14 +57,34 @@ public static class Replies
     {
         http.Response.ContentType = ContentTypeOf(format);
         AddNotes(http.Response, table.Notes);
-        using var body = new MemoryStream();
-        await using (var text = new StreamWriter(body, new UTF8Encoding(false), 16_384, leaveOpen: true))
+        using var piece = new MemoryStream();
+        await using var text = new StreamWriter(piece, new UTF8Encoding(false), 4096);
+        if (format == OutputFormat.Table)
         {
             ResultWriter.Write(table, format, text);
         }
+        else
+        {
+            var writer = new RowWriter(table.Columns, format, text);
+            foreach (var row in table.Rows)
+            {
+                writer.Write(row);
+                if (piece.Length >= PieceBytes)
+                {
+                    await SendAsync(http, piece);
+                }
+            }
 
-        http.Response.ContentLength = body.Length;
-        await http.Response.Body.WriteAsync(body.GetBuffer().AsMemory(0, (int)body.Length), http.RequestAborted);
+            writer.Finish(table.Notes);
+        }
+
+        await text.FlushAsync(http.RequestAborted);
+        if (!http.Response.HasStarted)
+        {
+            http.Response.ContentLength = piece.Length;
+        }
+
+        await SendAsync(http, piece);
     }
 
     internal static void AddNotes(HttpResponse response, IEnumerable<string> notes) =>
@@ -96,4 +119,10 @@ public static class Replies
         TileUnavailableException or StoreException or BusyException => StatusCodes.Status503ServiceUnavailable,
         _ => null,
     };
+
+    private static async ValueTask SendAsync(HttpContext http, MemoryStream piece)
+    {
+        await http.Response.Body.WriteAsync(piece.GetBuffer().AsMemory(0, (int)piece.Length), http.RequestAborted);
+        piece.SetLength(0);
+    }
 }
