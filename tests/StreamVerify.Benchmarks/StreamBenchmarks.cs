@@ -9,6 +9,7 @@ namespace StreamVerify.Benchmarks;
 internal static class StreamBenchmarks
 {
     private const int SteadyPairsPerSecond = 100_000;
+    private const int SendEveryMilliseconds = 50;
 
     public static async Task ThroughputAsync(Bench bench, Reference reference)
     {
@@ -34,14 +35,18 @@ internal static class StreamBenchmarks
 
         bench.Report("The same in JSON", $"{json / 1e6:F2} M pairs/s: {packed / json:F2}× the time", "2×", packed / json <= 2);
         var small = new Workload(100);
-        var peer = await StreamizJoin.RunAsync(small, bench.Folder);
+        var same = await StreamizJoin.RunAsync(small, bench.Folder, sameJob: true);
+        var eased = await StreamizJoin.RunAsync(small, bench.Folder, sameJob: false);
+        same.Answer.MustEqual(eased.Answer, "The two joins in Streamiz");
         using (var topics = new Topics())
         {
             topics.Fill(small, WireFormat.MessagePack);
-            await DrainAsync(bench, topics, small, peer.Answer);
+            await DrainAsync(bench, topics, small, same.Answer);
         }
 
-        bench.Report("Against a join and aggregate in Streamiz", $"Streamiz {peer.PairsPerSecond / 1e3:F0} k pairs/s: {packed / peer.PairsPerSecond:F1}×", "20×", packed / peer.PairsPerSecond >= 20);
+        string Beside(double theirs) => $"Streamiz {theirs / 1e3:F0} k pairs/s: {packed / theirs:F1}×";
+        bench.Report("Against a join and aggregate in Streamiz", Beside(same.PairsPerSecond), "20×", packed / same.PairsPerSecond >= 20);
+        bench.Report("The same with nothing durable or repartitioned in Streamiz", Beside(eased.PairsPerSecond));
     }
 
     /// <summary>The reference history is in the store, and later runs and observations arrive through Kafka at a steady rate.</summary>
@@ -116,7 +121,8 @@ internal static class StreamBenchmarks
             // Twelve hours bring 2 runs and 2 observations for each station, and make 80 pairs.
             if ((sent += 20) > clock.Elapsed.TotalSeconds * SteadyPairsPerSecond)
             {
-                Thread.Sleep(5);
+                // A fetch from the mock brings one batch of each partition, so no consumer can keep up with many tiny ones.
+                Thread.Sleep(SendEveryMilliseconds);
             }
         }
 
@@ -125,18 +131,22 @@ internal static class StreamBenchmarks
 
     private static async Task<List<double>> DelaysAsync(Topics topics, ServerProcess server)
     {
+        const string Probe = "/v1/scores?variable=probe&score=mae&format=csv";
         await server.PostAsync("/v1/forecasts", $$"""{"model":"probe","variable":"probe","station":"p","issued":{{Workload.Start}},"lead":0,"value":0}""");
         var delays = new List<double>();
         for (var value = 1; value <= 300; value++)
         {
-            delays.Add(1000 * await Bench.SecondsAsync(async () =>
+            // A pause of varying length keeps the probes out of step with the load.
+            await Task.Delay(value * 7 % SendEveryMilliseconds);
+            var clock = Stopwatch.StartNew();
+            var report = $$"""{"variable":"probe","station":"p","time":{{Workload.Start}},"value":{{value}}}""";
+            topics.Send(RecordKind.Observation, "p", Encoding.UTF8.GetBytes(report));
+            while (!(await server.Http.GetStringAsync(Probe)).Contains($",mae,{value},", StringComparison.Ordinal))
             {
-                topics.Send(RecordKind.Observation, "p", Encoding.UTF8.GetBytes($$"""{"variable":"probe","station":"p","time":{{Workload.Start}},"value":{{value}}}"""));
-                while (!(await server.Http.GetStringAsync("/v1/scores?variable=probe&score=mae&format=csv")).Contains($",mae,{value},", StringComparison.Ordinal))
-                {
-                    await Task.Delay(5);
-                }
-            }));
+                await Task.Delay(clock.Elapsed.TotalSeconds < 10 ? 5 : throw new TimeoutException($"Probe {value} is lost:\n{server.Log}"));
+            }
+
+            delays.Add(clock.Elapsed.TotalMilliseconds);
         }
 
         return delays;

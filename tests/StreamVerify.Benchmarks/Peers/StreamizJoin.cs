@@ -11,33 +11,53 @@ using StreamVerify.Testing;
 namespace StreamVerify.Benchmarks.Peers;
 
 /// <summary>
-/// A join and aggregate with a message per pair, arranged in Streamiz's favour: the observations are loaded before the
-/// clock starts, the forecasts come keyed by their group so that nothing is repartitioned, and no state is durable.
+/// A join and aggregate with a message per pair, on one thread, with the observations loaded before the clock starts.
 /// </summary>
 internal static class StreamizJoin
 {
     private const int Partitions = 16;
 
-    public static async Task<(double PairsPerSecond, Answer Answer)> RunAsync(Workload workload, string folder)
+    private static readonly string[] Groups = [.. from model in Workload.Models from lead in Workload.Leads select $"{model},{lead / 3600}"];
+
+    /// <param name="workload">The pairs.</param>
+    /// <param name="folder">Scratch space.</param>
+    /// <param name="sameJob">
+    /// Whether it has our job: forecasts keyed by station, and sums that survive a crash, in a changelog. Otherwise the forecasts
+    /// come keyed by their group, so that nothing is repartitioned, and nothing is durable.
+    /// </param>
+    public static async Task<(double PairsPerSecond, Answer Answer)> RunAsync(Workload workload, string folder, bool sameJob)
     {
         using var broker = new TestBroker();
-        var (forecasts, observations) = (broker.Unique("pairs"), broker.Unique("reports"));
-        Array.ForEach([forecasts, observations], topic => broker.CreateTopic(topic, Partitions));
-        Fill(broker, workload, forecasts, observations);
+        var (forecasts, observations, application) = (broker.Unique("pairs"), broker.Unique("reports"), broker.Unique("peer"));
 
-        var (latest, done, clock) = (new ConcurrentDictionary<string, byte[]>(), new TaskCompletionSource(), new Stopwatch());
+        // The mock cannot create topics on request, so those that Streamiz would create are made here.
+        string[] topics = [forecasts, observations, $"{application}-sums-changelog", $"{application}-groups-repartition"];
+        Array.ForEach(topics, topic => broker.CreateTopic(topic, Partitions));
+        Fill(broker, workload, forecasts, observations, sameJob);
+
+        // Were the waiter to go on in the stream's thread, that thread would wait for its own end.
+        var done = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        var (latest, clock, builder) = (new ConcurrentDictionary<string, byte[]>(), new Stopwatch(), new StreamBuilder());
         long seen = 0;
-        var builder = new StreamBuilder();
         var reports = builder.GlobalTable(observations, InMemory.As<string, byte[]>("reports").WithLoggingDisabled());
-        builder.Stream<string, byte[]>(forecasts)
-            .Join(reports, (_, forecast) => $"{Numbers(forecast)[0]}|{Numbers(forecast)[1]}", (forecast, report) => Bytes(Numbers(forecast)[2], Numbers(report)[0]))
-            .GroupByKey()
-            .Aggregate(() => new byte[11 * 8], (_, pair, sums) => Add(sums, Numbers(pair)[0], Numbers(pair)[1]), InMemory.As<string, byte[]>("sums").WithLoggingDisabled())
+        var pairs = builder.Stream<string, byte[]>(forecasts).Join(
+            reports,
+            (_, forecast) => $"{Numbers(forecast)[0]}|{Numbers(forecast)[1]}",
+            (forecast, report) =>
+            {
+                clock.Start();
+                return Bytes(Numbers(forecast)[2], Numbers(report)[0], Numbers(forecast)[3]);
+            });
+        var store = InMemory.As<string, byte[]>("sums");
+        (sameJob ? pairs.GroupBy((_, pair, _) => Groups[(int)Numbers(pair)[2]], "groups") : pairs.GroupByKey())
+            .Aggregate(
+                () => new byte[11 * 8],
+                (_, pair, sums) => Add(sums, Numbers(pair)[0], Numbers(pair)[1]),
+                sameJob ? store : store.WithLoggingDisabled())
             .ToStream()
             .Foreach((group, sums, _) =>
             {
                 latest[group] = sums;
-                clock.Start();
                 if (Interlocked.Increment(ref seen) == workload.Pairs)
                 {
                     clock.Stop();
@@ -46,7 +66,7 @@ internal static class StreamizJoin
             });
         var config = new StreamConfig<StringSerDes, ByteArraySerDes>
         {
-            ApplicationId = broker.Unique("peer"),
+            ApplicationId = application,
             BootstrapServers = broker.Brokers,
             AutoOffsetReset = AutoOffsetReset.Earliest,
             NumStreamThreads = 1,
@@ -57,7 +77,7 @@ internal static class StreamizJoin
         config.AddConfig("fetch.queue.backoff.ms", 10);
         using var stream = new KafkaStream(builder.Build(), config);
         await stream.StartAsync();
-        await done.Task.WaitAsync(TimeSpan.FromMinutes(10));
+        await done.Task.WaitAsync(TimeSpan.FromMinutes(3));
         return (workload.Pairs / clock.Elapsed.TotalSeconds, Answer.OfPeer(string.Join('\n', latest.Select(group => $"{group.Key},{Scores(Numbers(group.Value).ToArray())}"))));
     }
 
@@ -83,7 +103,7 @@ internal static class StreamizJoin
         return string.Join(',', [f - o, sums[6] / sums[0], Math.Sqrt(ff - 2 * fo + oo), (fo - f * o) / Math.Sqrt((ff - f * f) * (oo - o * o)), .. sums[7..]]);
     }
 
-    private static void Fill(TestBroker broker, Workload workload, string forecasts, string observations)
+    private static void Fill(TestBroker broker, Workload workload, string forecasts, string observations, bool byStation)
     {
         using var producer = Topics.Producer(broker);
         for (var station = 0; station < workload.Stations; station++)
@@ -95,8 +115,9 @@ internal static class StreamizJoin
 
             foreach (var (model, run, lead) in from m in Enumerable.Range(0, 2) from r in Enumerable.Range(0, workload.Runs) from l in Enumerable.Range(0, 40) select (m, r, l))
             {
-                var value = Bytes(station, 2 * run + lead + 1, Workload.Forecast(model, station, run, lead));
-                producer.Produce(forecasts, new() { Key = $"{Workload.Models[model]},{Workload.Leads[lead] / 3600}", Value = value });
+                var group = model * Workload.Leads.Length + lead;
+                var value = Bytes(station, 2 * run + lead + 1, Workload.Forecast(model, station, run, lead), group);
+                producer.Produce(forecasts, new() { Key = byStation ? workload.Names[station] : Groups[group], Value = value });
             }
 
             producer.Flush();
