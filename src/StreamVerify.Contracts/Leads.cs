@@ -1,4 +1,5 @@
 using System.Diagnostics.CodeAnalysis;
+using System.Runtime.CompilerServices;
 
 namespace StreamVerify.Contracts;
 
@@ -29,6 +30,7 @@ public static class Leads
 
     public static double ToHours(int seconds) => seconds / 3600.0;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal static bool TryFromSeconds(double exact, out int seconds, [NotNullWhen(false)] out string? reason)
     {
         var valid = exact is >= 0 and <= RecordLimits.LongestLead;

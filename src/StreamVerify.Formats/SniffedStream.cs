@@ -79,6 +79,9 @@ internal sealed class SniffedStream : Stream
         return WhyUnreadable(content.Start) is { } reason ? throw tally.Fault(reason) : content;
     }
 
+    /// <summary>Puts back the bytes that were read last.</summary>
+    public void Unread(ReadOnlySpan<byte> bytes) => _head = (byte[])[.. bytes, .. _head.Span];
+
     public override int Read(Span<byte> buffer)
     {
         if (_head.IsEmpty)

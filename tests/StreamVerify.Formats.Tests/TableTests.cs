@@ -69,6 +69,57 @@ public class TableTests
         }
     }
 
+    // A column that is never filled takes a table off the path that reads bytes, and changes nothing else.
+    [Theory]
+    [InlineData("model,station,variable,issued,lead,value", ",", "\n")]
+    [InlineData("issued,variable,model,station,lead,value", "\t", "\r\n")]
+    [InlineData("station,model,issued,variable,lead,member,value", "|", "\n")]
+    [InlineData("model,station,variable,issued,lead,member,value", ";", "\r")]
+    public void Runs_read_as_bytes_are_those_read_as_cells(string header, string separator, string lineEnd)
+    {
+        string[] oddities =
+        [
+            "", "NA", "-1", "-9999", "0.5", "1e3", "x", "NaN", "13", " 7 ", "7258118399", "1.2.3", "0.1234567890123456789", "a\u0001", "-", ".",
+            "Tromsø", "\uFFFD", "#", new string('n', 300), "\"7\"", "\"two\nlines\"",
+        ];
+        var (random, names) = (new Random(1), header.Split(','));
+        for (var round = 0; round < 60; round++)
+        {
+            // The long tables fill several buffers; only odd rounds hold quotes, after which the rest is read as cells.
+            var (count, rarity) = round < 6 ? (12_000, 8_000) : (random.Next(1, 40), 60);
+            string Cell(string name, int i) => random.Next(rarity) == 0 ? oddities[random.Next(oddities.Length - (round % 2 == 0 ? 2 : 0))] : name switch
+            {
+                "station" => $"{i / 12 % 150}",
+                "issued" => Times.Format(i / 1800 * 3600),
+                "lead" => $"{(names.Length == 7 ? i / 3 % 4 : i % 12) * 1.5}",
+                "member" => i / 12 % 5 == 0 ? "" : $"{i % 3}",
+                "value" => $"{random.Next(-9999, 9999) / 100.0}",
+                _ => name + (i / 900 % 2),
+            };
+            var lines = Enumerable.Range(0, count).Select(i => random.Next(rarity) == 0 ? names : names.Select(name => Cell(name, i)))
+                .Prepend(names).Select(cells => string.Join(separator, cells)).ToArray();
+            var (bytes, cells) = (new RecordingSink { Refuses = 13 }, new RecordingSink { Refuses = 13 });
+            var fast = bytes.Read(string.Join(lineEnd, lines) + (round % 3 == 0 ? "" : lineEnd), InputKind.Forecasts);
+            var plain = cells.Read(string.Concat(lines.Select(line => line + separator + (line == lines[0] ? "unit" : "") + lineEnd)), InputKind.Forecasts);
+            Assert.Equal(cells.Values, bytes.Values);
+            Assert.Equal(cells.Rejections, bytes.Rejections);
+            Assert.Equal((plain.Accepted, plain.Rejected), (fast.Accepted, fast.Rejected));
+            Assert.InRange(fast.Accepted, count * 2 / 3 - 3, count);
+        }
+    }
+
+    [Theory]
+    [InlineData("m,a,t,0,12,2\rm,a,t,0,18,3\n", 5)]
+    [InlineData("\n\nm,a,t,0,12,2\n# a remark\nm,a,t,0,18,3\r\n", 8)]
+    [InlineData("m,a,t,0,12,2\nm,\"a\",t,0,18,3\n", 5)]
+    public void Lines_keep_their_numbers_after_a_row_that_is_not_plain(string middle, int line)
+    {
+        var sink = new RecordingSink();
+        sink.Read($"model,station,variable,issued,lead,value\nm,a,t,0,6,1\n{middle}m,a,t,0,24\n", InputKind.Forecasts);
+        Assert.Equal(["a+6=1", "a+12=2", "a+18=3"], sink.Brief);
+        Assert.StartsWith($"in:{line}: the row has 5 cells", Assert.Single(sink.Rejections), StringComparison.Ordinal);
+    }
+
     [Fact]
     public void Numbers_are_those_that_the_framework_parses()
     {

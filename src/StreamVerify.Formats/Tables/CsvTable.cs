@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
 using System.Text;
 using nietras.SeparatedValues;
@@ -11,43 +12,22 @@ internal sealed class CsvTable : IRows
     private const int BufferLength = 1 << 16;
 
     private readonly Tally _tally;
-    private readonly StreamReader _text;
-    private readonly SepReader _rows;
     private readonly string _blanks;
-    private readonly int _skipped;
     private readonly int _width;
-    private readonly bool _hasNoHeader;
+
+    // Both are made when the first row is asked for.
+    private StreamReader _text = null!;
+    private SepReader _rows = null!;
+    private long _skipped;
+    private bool _hasNoHeader;
 
     public CsvTable(Stream input, Dialect dialect, Tally tally)
     {
-        // Sep's own unescaping would hide a stray quote, which joins lines and must be reported.
-        var options = new SepReaderOptions(new Sep(dialect.Separator))
-        {
-            HasHeader = false,
-            DisableColCountCheck = true,
-            InitialBufferLength = BufferLength,
-        };
-        (_tally, Dialect, Header, _skipped) = (tally, dialect, dialect.Header, Math.Max(dialect.LinesBeforeData - 1, 0));
+        (_tally, Input, Dialect, Header) = (tally, input, dialect, dialect.Header);
         (_blanks, _width) = (dialect.Separator + " \t\"\u001A", Header.Length + (dialect.HasTrailingSeparator ? 1 : 0));
-        _text = new StreamReader(input, Encoding.UTF8, detectEncodingFromByteOrderMarks: false, BufferLength, leaveOpen: true);
-
-        // Sep misnumbers the first row that it reads, so it starts with the line before the data.
-        for (var line = 0; line < _skipped; line++)
-        {
-            _text.ReadLine();
-        }
-
-        try
-        {
-            _rows = options.From(_text);
-            _hasNoHeader = dialect.LinesBeforeData == 0;
-            _ = _hasNoHeader || _rows.MoveNext();
-        }
-        catch (NotSupportedException fault)
-        {
-            throw Endless(1, fault);
-        }
     }
+
+    public Stream Input { get; }
 
     public string[] Header { get; }
 
@@ -84,8 +64,22 @@ internal sealed class CsvTable : IRows
         return Text[..length];
     }
 
+    /// <summary>Takes its rows from a later part of the file: a line feed, and then the given line onwards.</summary>
+    public void Resume(Stream part, long line)
+    {
+        Dispose();
+        _skipped = line - 2;
+        Open(part, linesBeforeData: 1, BufferLength / 8);
+    }
+
     public bool MoveNext()
     {
+        if (_rows is null)
+        {
+            _skipped = Math.Max(Dialect.LinesBeforeData - 1, 0);
+            Open(Input, Dialect.LinesBeforeData, BufferLength);
+        }
+
         var next = 1L;
         try
         {
@@ -116,8 +110,8 @@ internal sealed class CsvTable : IRows
 
     public void Dispose()
     {
-        _rows.Dispose();
-        _text.Dispose();
+        _rows?.Dispose();
+        _text?.Dispose();
     }
 
     public static ReadOnlySpan<char> Unquote(ReadOnlySpan<char> cell)
@@ -129,6 +123,36 @@ internal sealed class CsvTable : IRows
         }
 
         return inner.Contains('"') ? inner.Trim().ToString().Replace("\"\"", "\"", StringComparison.Ordinal) : inner.Trim();
+    }
+
+    [MemberNotNull(nameof(_rows))]
+    private void Open(Stream input, int linesBeforeData, int bytesAtOnce)
+    {
+        // Sep's own unescaping would hide a stray quote, which joins lines and must be reported.
+        var options = new SepReaderOptions(new Sep(Dialect.Separator))
+        {
+            HasHeader = false,
+            DisableColCountCheck = true,
+            InitialBufferLength = BufferLength,
+        };
+        _text = new StreamReader(input, Encoding.UTF8, detectEncodingFromByteOrderMarks: false, bytesAtOnce, leaveOpen: true);
+
+        // Sep misnumbers the first row that it reads, so it starts with the line before the data.
+        for (var line = 1; line < linesBeforeData; line++)
+        {
+            _text.ReadLine();
+        }
+
+        try
+        {
+            _rows = options.From(_text);
+            _hasNoHeader = linesBeforeData == 0;
+            _ = _hasNoHeader || _rows.MoveNext();
+        }
+        catch (NotSupportedException fault)
+        {
+            throw Endless(1, fault);
+        }
     }
 
     // A line that starts with # is a comment, unless it has the cells of a row.

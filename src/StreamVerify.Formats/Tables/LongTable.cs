@@ -31,9 +31,16 @@ internal sealed class LongTable
 
     public ReadResult Read()
     {
-        if (_plain is not null)
+        if (_plain is not null && _table is CsvTable table)
         {
-            ReadMostlyPlain((CsvTable)_table, _plain);
+            if (RunScanner.For(table, _plan, _assembler.Names) is { } scanner)
+            {
+                scanner.Read(table, _run, () => ReadMostlyPlain(table, _plain));
+            }
+            else
+            {
+                ReadMostlyPlain(table, _plain);
+            }
         }
 
         while (_plain is null && _table.MoveNext())

@@ -58,8 +58,7 @@ internal sealed class PlainRowReader
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool TryRead()
     {
-        if (!Numbers.TryParse(_table[_value], out _row.Value) || !double.IsFinite(_row.Value)
-            || (_row.Value <= -999 && NumberCells.IsSentinel(_row.Value))
+        if (!Numbers.TryParse(_table[_value], out var value) || !_row.TrySetValue(value)
             || !((_startLength > 0 && _table.Text.StartsWith(_start.AsSpan(0, _startLength))) || ReadRun()) || (_isForecast && !ReadLead())
             || (_member >= 0 && !ReadMember()) || (_unit >= 0 && !ReadName(_unit, ref _row.Unit)) || (_revision >= 0 && !ReadRevision()))
         {
@@ -116,15 +115,13 @@ internal sealed class PlainRowReader
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool ReadLead() => Numbers.TryParsePlain(_table[_lead], out var hours)
-        && Leads.TryFromSeconds(hours * 3600, out _row.Lead, out _) && Times.IsWithinLimits(_row.Time + _row.Lead);
+    private bool ReadLead() => Numbers.TryParsePlain(_table[_lead], out var hours) && _row.TrySetLead(hours);
 
     private bool ReadMember()
     {
         var cell = _table[_member];
-        var isMember = Numbers.TryParsePlain(cell, out var member) && member is >= 0 and < RecordLimits.Members && member == (int)member;
-        _row.Slot = isMember ? Slot.Member((int)member) : Slot.Value;
-        return isMember || CsvTable.IsNull(cell);
+        _row.Slot = Slot.Value;
+        return CsvTable.IsNull(cell) || (Numbers.TryParsePlain(cell, out var member) && _row.TrySetMember(member));
     }
 
     private bool ReadRevision()

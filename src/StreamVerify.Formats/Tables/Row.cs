@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using StreamVerify.Contracts;
 
 namespace StreamVerify.Formats.Tables;
@@ -27,6 +28,20 @@ internal struct Row
         Slot = block.Slots[0],
         Value = block.Values[0],
     };
+
+    /// <summary>The time must be set first.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TrySetLead(double hours) => Leads.TryFromSeconds(hours * 3600, out Lead, out _) && Times.IsWithinLimits(Time + Lead);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TrySetValue(double value) => double.IsFinite(Value = value) && (value > -999 || !NumberCells.IsSentinel(value));
+
+    public bool TrySetMember(double member)
+    {
+        var isMember = member is >= 0 and < RecordLimits.Members && member == (int)member;
+        Slot = isMember ? Slot.Member((int)member) : Slot.Value;
+        return isMember;
+    }
 
     public static ValueBlock AsBlock(in Row row, RecordKind kind) => new()
     {
