@@ -5,6 +5,11 @@ using StreamVerify.Cli.Commands;
 using StreamVerify.Cli.Input;
 
 GridFlags.IsolateDecoding();
+if (args is ["score", ..] && Environment.ProcessorCount > 1)
+{
+    _ = Task.Run(OfflineEngine.RehearseAsync);
+}
+
 RootCommand root = new("Live verification of weather forecasts.")
 {
     DemoCommand.Create(),

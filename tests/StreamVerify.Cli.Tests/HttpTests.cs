@@ -41,6 +41,20 @@ public class HttpTests(RunningServer running) : IClassFixture<RunningServer>
     }
 
     [Fact]
+    public async Task A_table_too_long_for_one_piece_arrives_whole()
+    {
+        var stations = Enumerable.Range(1000, 4000).ToArray();
+        string Lines(Func<int, string> line) => string.Concat(stations.Select(station => line(station) + "\n"));
+        await server.PostAsync("/v1/forecasts", "model,station,variable,issued,lead,value\n" + Lines(i => $"m,ø{i},long,0,0,{i}"), "text/csv");
+        await server.PostAsync("/v1/observations", "station,variable,time,value\n" + Lines(i => $"ø{i},long,0,0"), "text/csv");
+        const string Query = "/v1/scores?variable=long&score=me&by=station";
+        Assert.Equal(
+            "model,variable,station,threshold,score,value,lower,upper,n,note\n" + Lines(i => $"m,long,ø{i},,me,{i},,,1,"),
+            await server.Http.GetStringAsync(Query + "&format=csv"));
+        Assert.Equal(stations, (await server.GetJsonAsync(Query))["rows"]!.AsArray().Select(row => (int)row!["value"]!));
+    }
+
+    [Fact]
     public async Task The_later_request_wins()
     {
         await server.PostAsync("/v1/forecasts", """{"model":"m","station":"s","variable":"b","issued":0,"lead":0,"value":0}""");

@@ -101,6 +101,19 @@ public class IdentityTests
         Assert.Equal(["1969-12-31", "1970-01-01"], service.Scores("by=day&score=me").Select(row => row["day"]));
     }
 
+    // In millionths, 2147.483648 is the first value that needs more than 32 bits.
+    [Fact]
+    public void A_wide_value_among_narrow_ones_alters_none_of_them()
+    {
+        double[] values = [-1.5, 2147.483647, -2147.483648, 2147.483648, -2147.483649, 4294.967295, -0.000001, -99_999_999.999999, 3];
+        var current = new double[40];
+        foreach (var i in Enumerable.Range(0, 100))
+        {
+            service.Pair("x", 6, current[i % 40] = values[i < 20 ? i % 3 : i % 9], 0, $"s{i % 40:00}");
+            Assert.Equal(current.Take(i + 1).Cast<object>(), service.Scores("by=station,hour&score=me").Select(row => row["value"]));
+        }
+    }
+
     [Fact]
     public void The_widest_values_and_revisions_survive_the_store()
     {

@@ -57,6 +57,17 @@ public class QueryTests
         Assert.Equal(expected, string.Join(' ', service.Scores($"by={key}&score=me&edges=2").Select(row => $"{row[key]}={row["value"]}")));
 
     [Fact]
+    public void The_same_query_follows_stations_that_arrive_or_change()
+    {
+        string Countries() => string.Join(' ', service.Scores("by=country&score=me").Select(row => $"{row["country"]}={row["n"]}"));
+        Assert.Equal("NO=2 SE=1 =1", Countries());
+        service.Accept(RecordKind.Station, new { station = "1", country = "NO" });
+        Assert.Equal("NO=3 =1", Countries());
+        service.Pair("x", 6, 1, 0, "buoy");
+        Assert.Equal("NO=3 =2", Countries());
+    }
+
+    [Fact]
     public void The_keys_stand_between_variable_and_threshold() =>
         Assert.StartsWith(
             "model,variable,country,lead,threshold,score,value,lower,upper,n,note\nm,x,NO,6,,me,2.5,,,2,\n",

@@ -14,6 +14,15 @@ public class ResultWriterTests
         Write(Scores with { Notes = ["note"] }, OutputFormat.Csv));
 
     [Theory]
+    [InlineData(-0.0, "0")]
+    [InlineData(-12.0, "-12")]
+    [InlineData(999_999_999_999_999.0, "999999999999999")]
+    [InlineData(1e21, "1E+21")]
+    [InlineData(0.1 + 0.2, "0.30000000000000004")]
+    public void A_number_has_the_fewest_digits_that_read_back(double number, string expected) =>
+        Assert.Equal($"x\n{expected}\n", Write(new ResultTable(["x"], [[number]]), OutputFormat.Csv));
+
+    [Theory]
     [InlineData("=1+1", "'=1+1")]
     [InlineData("@A1", "'@A1")]
     [InlineData("-2+3", "'-2+3")]

@@ -80,6 +80,25 @@ public class SummaryLawTests
     }
 
     [Theory]
+    [InlineData(0, 1)]
+    [InlineData(64, 3_000_000)]
+    [InlineData(10_000, Resolution.MaxTicks)]
+    public void Many_pairs_at_once_equal_the_same_one_by_one(int count, long largest)
+    {
+        var random = new Random(count);
+        long[] Ticks() => [.. Enumerable.Range(0, count).Select(i => i % 2 == 0 ? largest : random.NextInt64(-largest, largest))];
+        long[] forecasts = Ticks(), observations = [.. Ticks().Select(ticks => -ticks)];
+        foreach (var plan in new[] { Running, new ScoreRequest { Scores = ["mae", "spearman"], Kinds = ForecastKinds.Value }.Plan() })
+        {
+            Summary atOnce = new(plan), oneByOne = new(plan);
+            atOnce.Add(forecasts, observations);
+            forecasts.Zip(observations).ToList().ForEach(pair => oneByOne.Add(pair.First, pair.Second));
+            Assert.Equal(Bytes(oneByOne.Write), Bytes(atOnce.Write));
+            Assert.Throws<ArgumentOutOfRangeException>(() => atOnce.Add([0, Resolution.MaxTicks + 1], [0L, 0]));
+        }
+    }
+
+    [Theory]
     [MemberData(nameof(Settings))]
     public void Rows_with_references_and_intervals_do_not_depend_on_how_the_sample_was_put_together(int setting)
     {

@@ -42,7 +42,7 @@ internal sealed class GridFlags(Command command)
                 : throw Wrong($"--method: there is no '{name}'. Use nearest, bilinear, mean, max, probability or superob."),
             Variables = List(parsed, select),
             Periods = [.. List(parsed, periods).Select(text => Period(periods.Name, text))],
-            Events = [.. List(parsed, events).Select(text => Threshold.TryParse(text, out var threshold) ? threshold : throw Wrong($"--grid-event: {Threshold.Spellings}.")).Distinct()],
+            Events = [.. List(parsed, events).Select(ReadEvent).Distinct()],
             HeightCorrection = parsed.GetValue(heightCorrection),
             Orography = parsed.GetValue(orography),
             Window = parsed.GetValue(window) ?? 3,
@@ -108,6 +108,9 @@ internal sealed class GridFlags(Command command)
             return $"--grid-member: {problem.Message}";
         }
     }
+
+    private static Threshold ReadEvent(string text) =>
+        Threshold.TryParse(text, out var threshold) ? threshold : throw Wrong($"--grid-event: {Threshold.Spellings}.");
 
     private static int Period(string flag, string text) =>
         Leads.TryParse(text, out var seconds, out _) && seconds > 0 ? seconds : throw Wrong($"{flag}: write a period such as 6h, not '{text}'.");

@@ -5,6 +5,7 @@ using StreamVerify.Engine.Queries;
 using StreamVerify.Engine.Scanning;
 using StreamVerify.Engine.Settings;
 using StreamVerify.Engine.Tiles;
+using StreamVerify.Formats;
 
 namespace StreamVerify.Cli.Input;
 
@@ -26,22 +27,27 @@ internal sealed class OfflineEngine : IRecordSink, ITileSet, IDisposable
     /// <summary>One band, so that no observation is copied; the layout never shows in a result.</summary>
     public TileLayout Layout { get; } = new(Math.Clamp(Environment.ProcessorCount, 2, 16), []);
 
-    public static async Task<QueryRunner> LoadAsync(VerificationSettings settings, InputFiles files, InputReport report, CancellationToken cancellation)
+    public static Task<QueryRunner> LoadAsync(
+        VerificationSettings settings, InputFiles files, InputReport report, CancellationToken cancellation)
     {
-        var registry = new VariableRegistry(new Rulebook(settings), null);
-        using var engine = new OfflineEngine(registry);
         var count = 0;
-        files.Read(engine, new PairIntake(engine, engine.intake), report, _ => engine.intake.Begin(new Origin(0, Origin.Direct, count++)));
-        engine.intake.Lend(engine.filler.Add);
-        engine.filler.Finish();
+        void Read(OfflineEngine engine) => files.Read(
+            engine, new PairIntake(engine, engine.intake), report, _ => engine.intake.Begin(new Origin(0, Origin.Direct, count++)));
+        return LoadAsync(settings, Read, report.Warn, cancellation);
+    }
 
-        var runner = new QueryRunner(engine, registry);
-        foreach (var warning in registry.Warnings.Concat((await runner.InventoryAsync(cancellation)).Series.Values.Select(Implausible).OfType<string>()))
+    /// <summary>Scores one made-up pair for nobody. An idle core thus loads the engine's code while the files are being opened.</summary>
+    public static async Task RehearseAsync()
+    {
+        static void Read(OfflineEngine engine)
         {
-            report.Warn(warning);
+            var value = new ValueBlock { Variable = "x", Stations = ["s"], Leads = [0], Slots = [Slot.Value], Values = [1] };
+            engine.Add(value with { Kind = RecordKind.Observation });
+            engine.Add(value with { Kind = RecordKind.Forecast, Model = "m" });
         }
 
-        return runner;
+        var runner = await LoadAsync(new VerificationSettings(), Read, _ => { }, default);
+        ResultWriter.Write(await runner.ScoresAsync(QueryParser.Parse([new("threshold", "0")]), default), OutputFormat.Csv, TextWriter.Null);
     }
 
     public Refusal? Add(in ValueBlock block)
@@ -62,11 +68,33 @@ internal sealed class OfflineEngine : IRecordSink, ITileSet, IDisposable
     /// <summary>Ends the filling. The tiles still answer.</summary>
     public void Dispose() => filler.Dispose();
 
+    private static async Task<QueryRunner> LoadAsync(
+        VerificationSettings settings, Action<OfflineEngine> read, Action<string> warn, CancellationToken cancellation)
+    {
+        var registry = new VariableRegistry(new Rulebook(settings), null);
+        using var engine = new OfflineEngine(registry);
+        read(engine);
+        engine.intake.Lend(engine.filler.Add);
+        engine.filler.Finish();
+
+        var runner = new QueryRunner(engine, registry);
+        var inventory = await runner.InventoryAsync(cancellation);
+        foreach (var warning in registry.Warnings.Concat(inventory.Series.Values.Select(Implausible).OfType<string>()))
+        {
+            warn(warning);
+        }
+
+        return runner;
+    }
+
     private static string? Implausible(SeriesDescription series) => (series.Ledger.Implausible, series.Key) switch
     {
         (0, _) => null,
         (var count, { Kind: RecordKind.Observation, Variable: var name }) =>
-            $"{count} observations of '{name}' lie outside its physical range and are excluded. Check their unit, or set variables.{name}.range.",
-        var (count, key) => $"{count} forecasts of '{key.Variable}' by '{key.Model}' set a label against a number and are excluded. Look for text among the numbers.",
+            $"{count} observations of '{name}' lie outside its physical range and are excluded. "
+            + $"Check their unit, or set variables.{name}.range.",
+        var (count, key) =>
+            $"{count} forecasts of '{key.Variable}' by '{key.Model}' set a label against a number and are excluded. "
+            + "Look for text among the numbers.",
     };
 }

@@ -12,18 +12,22 @@ public sealed record Subject(string Model, string Variable, SeriesDescription Se
 {
     public ForecastKinds Kinds => Wind is not null
         ? ForecastKinds.Wind
-        : Series.Slots.Aggregate((Series.Numbers > 0 ? ForecastKinds.Value : 0) | (Series.Labels > 0 ? ForecastKinds.Label : 0), (kinds, slot) => kinds | slot.Kind switch
-        {
-            SlotKind.Member => ForecastKinds.Members,
-            SlotKind.Probability => ForecastKinds.EventProbabilities,
-            SlotKind.Category => ForecastKinds.CategoryProbabilities,
-            SlotKind.Quantile => ForecastKinds.Quantiles,
-            SlotKind.Statistic => ForecastKinds.Field,
-            _ => ForecastKinds.None,
-        });
+        : Series.Slots.Aggregate(SingleKinds, (kinds, slot) => kinds | KindOf(slot.Kind));
 
     public IEnumerable<Event> IssuedEvents =>
         Series.Slots.Where(slot => slot.Kind == SlotKind.Probability).Select(slot => slot.Event).Order();
+
+    private ForecastKinds SingleKinds => (Series.Numbers > 0 ? ForecastKinds.Value : 0) | (Series.Labels > 0 ? ForecastKinds.Label : 0);
+
+    private static ForecastKinds KindOf(SlotKind slot) => slot switch
+    {
+        SlotKind.Member => ForecastKinds.Members,
+        SlotKind.Probability => ForecastKinds.EventProbabilities,
+        SlotKind.Category => ForecastKinds.CategoryProbabilities,
+        SlotKind.Quantile => ForecastKinds.Quantiles,
+        SlotKind.Statistic => ForecastKinds.Field,
+        _ => ForecastKinds.None,
+    };
 }
 
 /// <summary>What all tiles together hold at one moment.</summary>

@@ -35,15 +35,13 @@ internal sealed class AlertWorker : IDisposable
     private readonly List<Courier> couriers = [];
     private Inventory? inventory;
     private bool hasOverdrawn;
-    private (IReadOnlyList<AlertRecord> Firing, AlertRecord? Resolved, IReadOnlyList<FeedRow> Feeds, DateTime At) posted = ([], null, [],
-        default);
+    private Posted posted = new([], null, [], default);
 
     public AlertWorker(Node node, MonitoringSettings settings, KafkaOutput? kafka, ILogger log)
     {
-        (this.node, store, board, runner) = (node, node.Store.Claim(StoreTile), new Noticeboard(node.Store),
-            new QueryRunner(node.Tiles, node.Registry));
-        (evaluation, freshness, faults) =
-            (new Pacer(settings.TimeShare), new Pacer(settings.TimeShare / 2), new FaultLog(log, "Monitoring"));
+        (this.node, store, board) = (node, node.Store.Claim(StoreTile), new Noticeboard(node.Store));
+        (runner, faults) = (new QueryRunner(node.Tiles, node.Registry), new FaultLog(log, "Monitoring"));
+        (evaluation, freshness) = (new Pacer(settings.TimeShare), new Pacer(settings.TimeShare / 2));
         if (kafka is not null)
         {
             couriers.Add(new Courier(
@@ -61,11 +59,10 @@ internal sealed class AlertWorker : IDisposable
             couriers.Add(new Courier(destination, webhooks[^1].SendAsync, hook.Format == WebhookFormat.Alertmanager, log));
         }
 
-        var plan = new MonitorPlan(
-            AlertRule.InForce(settings.Rules, settings.DefaultRules), settings.Quality, settings.Hold, couriers.ConvertAll(c =>
-                c.Destination), settings.PublicUrl);
-        monitor = new AlertMonitor(node.Tiles, node.Registry, plan, store, (changes, cancellation) =>
-            ExclusionSender.SendAsync(node, changes, cancellation));
+        var (rules, destinations) = (AlertRule.InForce(settings.Rules, settings.DefaultRules), couriers.ConvertAll(c => c.Destination));
+        var plan = new MonitorPlan(rules, settings.Quality, settings.Hold, destinations, settings.PublicUrl);
+        monitor = new AlertMonitor(
+            node.Tiles, node.Registry, plan, store, (changes, cancellation) => ExclusionSender.SendAsync(node, changes, cancellation));
     }
 
     public async Task RunAsync(CancellationToken stopping)
@@ -139,8 +136,8 @@ internal sealed class AlertWorker : IDisposable
 
     private async Task PostAsync()
     {
-        var (firing, resolved, feeds, now) = (monitor.Firing, monitor.Resolved is [var latest, ..]
-            ? latest : null, monitor.Feeds.Rows, DateTime.UtcNow);
+        var (firing, feeds, now) = (monitor.Firing, monitor.Feeds.Rows, DateTime.UtcNow);
+        var resolved = monitor.Resolved is [var latest, ..] ? latest : null;
         var isOld = now - posted.At >= RepostEvery;
         if (isOld)
         {
@@ -158,6 +155,8 @@ internal sealed class AlertWorker : IDisposable
             await board.PostAsync(feeds).ConfigureAwait(false);
         }
 
-        posted = (firing, resolved, feeds, isOld ? now : posted.At);
+        posted = new(firing, resolved, feeds, isOld ? now : posted.At);
     }
+
+    private sealed record Posted(IReadOnlyList<AlertRecord> Firing, AlertRecord? Resolved, IReadOnlyList<FeedRow> Feeds, DateTime At);
 }

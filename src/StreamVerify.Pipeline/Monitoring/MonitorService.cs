@@ -41,11 +41,12 @@ public sealed partial class MonitorService(
         using var kafka = node.Options.Kafka.Brokers is null ? null : new KafkaOutput(node.Options.Kafka);
         var work = Task.WhenAll(
             monitoring.Enabled ? KeepRunningAsync("Monitoring", RunAlertsAsync, term.Token) : Task.CompletedTask,
-            publishes ? KeepRunningAsync("The scores topic", token => new ScoreWorker(node, downstream, kafka!, log)
-                .RunAsync(token), term.Token) : Task.CompletedTask);
+            publishes ? KeepRunningAsync("The scores topic", RunScoresAsync, term.Token) : Task.CompletedTask);
         await Task.WhenAny(work, dismissed.Task).ConfigureAwait(false);
         await term.CancelAsync().ConfigureAwait(false);
         await work.ConfigureAwait(false);
+
+        Task RunScoresAsync(CancellationToken token) => new ScoreWorker(node, downstream, kafka!, log).RunAsync(token);
 
         async Task RunAlertsAsync(CancellationToken token)
         {

@@ -1,14 +1,16 @@
 using StreamVerify.Engine;
+using StreamVerify.Engine.Downstream;
 using StreamVerify.Engine.Settings;
 using StreamVerify.Pipeline.Clustering;
 using StreamVerify.Pipeline.Kafka;
+using StreamVerify.Pipeline.Monitoring;
 using StreamVerify.Server.Security;
 using StreamVerify.Server.Telemetry;
 
 namespace StreamVerify.Server.Configuration;
 
 /// <summary>The whole configuration. In YAML each property goes by its name in snake case.</summary>
-public sealed partial class ServerSettings : VerificationSettings
+public sealed class ServerSettings : VerificationSettings
 {
     public const string DefaultUrls = "http://127.0.0.1:8080";
     public const string DefaultData = "streamverify-data";
@@ -44,6 +46,10 @@ public sealed partial class ServerSettings : VerificationSettings
     public SecuritySettings Security { get; set; } = new();
 
     public TelemetrySettings Telemetry { get; set; } = new();
+
+    public MonitoringSettings Monitoring { get; set; } = new();
+
+    public DownstreamSettings Downstream { get; set; } = new();
 }
 
 public sealed class TileSettings
