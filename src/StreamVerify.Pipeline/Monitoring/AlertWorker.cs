@@ -37,10 +37,10 @@ internal sealed class AlertWorker : IDisposable
     private bool hasOverdrawn;
     private Posted posted = new([], null, [], default);
 
-    public AlertWorker(Node node, MonitoringSettings settings, KafkaOutput? kafka, ILogger log)
+    public AlertWorker(Node node, ITileSet tiles, MonitoringSettings settings, KafkaOutput? kafka, ILogger log)
     {
         (this.node, store, board) = (node, node.Store.Claim(StoreTile), new Noticeboard(node.Store));
-        (runner, faults) = (new QueryRunner(node.Tiles, node.Registry), new FaultLog(log, "Monitoring"));
+        (runner, faults) = (new QueryRunner(tiles, node.Registry), new FaultLog(log, "Monitoring"));
         (evaluation, freshness) = (new Pacer(settings.TimeShare), new Pacer(settings.TimeShare / 2));
         if (kafka is not null)
         {
@@ -62,7 +62,7 @@ internal sealed class AlertWorker : IDisposable
         var (rules, destinations) = (AlertRule.InForce(settings.Rules, settings.DefaultRules), couriers.ConvertAll(c => c.Destination));
         var plan = new MonitorPlan(rules, settings.Quality, settings.Hold, destinations, settings.PublicUrl);
         monitor = new AlertMonitor(
-            node.Tiles, node.Registry, plan, store, (changes, cancellation) => ExclusionSender.SendAsync(node, changes, cancellation));
+            tiles, node.Registry, plan, store, (changes, cancellation) => ExclusionSender.SendAsync(node, changes, cancellation));
     }
 
     public async Task RunAsync(CancellationToken stopping)

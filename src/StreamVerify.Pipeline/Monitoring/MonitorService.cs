@@ -39,6 +39,7 @@ public sealed partial class MonitorService(
 
         using var term = CancellationTokenSource.CreateLinkedTokenSource(stoppingToken);
         using var kafka = node.Options.Kafka.Brokers is null ? null : new KafkaOutput(node.Options.Kafka);
+        using var tiles = new BackgroundTiles(node.Tiles);
         var work = Task.WhenAll(
             monitoring.Enabled ? KeepRunningAsync("Monitoring", RunAlertsAsync, term.Token) : Task.CompletedTask,
             publishes ? KeepRunningAsync("The scores topic", RunScoresAsync, term.Token) : Task.CompletedTask);
@@ -46,11 +47,11 @@ public sealed partial class MonitorService(
         await term.CancelAsync().ConfigureAwait(false);
         await work.ConfigureAwait(false);
 
-        Task RunScoresAsync(CancellationToken token) => new ScoreWorker(node, downstream, kafka!, log).RunAsync(token);
+        Task RunScoresAsync(CancellationToken token) => new ScoreWorker(node, tiles, downstream, kafka!, log).RunAsync(token);
 
         async Task RunAlertsAsync(CancellationToken token)
         {
-            using var worker = new AlertWorker(node, monitoring, kafka, log);
+            using var worker = new AlertWorker(node, tiles, monitoring, kafka, log);
             await worker.RunAsync(token).ConfigureAwait(false);
         }
     }

@@ -22,11 +22,11 @@ internal sealed class ScoreWorker
     private readonly Pacer pacer;
     private readonly FaultLog faults;
 
-    public ScoreWorker(Node node, DownstreamSettings settings, KafkaOutput kafka, ILogger log)
+    public ScoreWorker(Node node, ITileSet tiles, DownstreamSettings settings, KafkaOutput kafka, ILogger log)
     {
         (this.node, this.settings, this.kafka, store) = (node, settings, kafka, node.Store.Claim(StoreTile));
         (pacer, faults) = (new Pacer(settings.TimeShare), new FaultLog(log, "The scores topic"));
-        publisher = new ScorePublisher(node.Tiles, node.Registry, settings, node.Options.Kafka.Topics.Scores, store);
+        publisher = new ScorePublisher(tiles, node.Registry, settings, node.Options.Kafka.Topics.Scores, store);
     }
 
     public async Task RunAsync(CancellationToken stopping)
