@@ -1,5 +1,6 @@
 using System.Diagnostics.CodeAnalysis;
 using System.Globalization;
+using System.Runtime.CompilerServices;
 
 namespace StreamVerify.Contracts;
 
@@ -33,6 +34,7 @@ public static class Times
     public static string Format(long epochSeconds) =>
         DateTimeOffset.FromUnixTimeSeconds(epochSeconds).UtcDateTime.ToString("s", CultureInfo.InvariantCulture) + "Z";
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal static bool IsWithinLimits(long epochSeconds) => epochSeconds is >= RecordLimits.EarliestTime and < RecordLimits.LatestTime;
 
     internal static bool TryFromNumber(double number, out long epochSeconds, [NotNullWhen(false)] out string? reason)

@@ -93,8 +93,10 @@ internal static class StreamBenchmarks
         // The topics are full before the server starts, so the clock is already running if it has read any when it is ready.
         var started = Stopwatch.GetTimestamp();
         await using var server = await bench.ServeAsync(["--data", bench.NewStore()], topics.Yaml());
-        for (long? pairs = null; pairs != workload.Pairs; await Task.Delay(25))
+        for (long? pairs = null; pairs != workload.Pairs;)
         {
+            // Asking takes from the same two cores, so it is done often only near the start and the end.
+            await Task.Delay(pairs < 0.8 * workload.Pairs ? 200 : 25);
             var asked = Stopwatch.GetTimestamp();
             started = (pairs = await server.PairsAsync()) is null ? asked : started;
             if (Stopwatch.GetElapsedTime(started).TotalMinutes > 5)
