@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Text;
 using StreamVerify.Engine.Persistence;
@@ -31,6 +32,14 @@ internal ref struct ByteReader(ReadOnlySpan<byte> bytes)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ulong Unsigned()
     {
+        // As in the writer, up to four bytes are taken without a loop.
+        if (BinaryPrimitives.TryReadUInt32LittleEndian(bytes[at..], out var word) && (~word & 0x8080_8080) is var ends and not 0)
+        {
+            at += (BitOperations.TrailingZeroCount(ends) + 1) >> 3;
+            word &= ends ^ (ends - 1);
+            return (word & 0x7f) | (word >> 1 & 0x3f80) | (word >> 2 & 0x1f_c000) | (word >> 3 & 0xfe0_0000);
+        }
+
         ulong value = 0;
         for (var shift = 0; ; shift += 7)
         {

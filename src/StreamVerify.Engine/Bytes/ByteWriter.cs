@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Text;
 
@@ -24,6 +25,16 @@ internal sealed class ByteWriter
     public void Unsigned(ulong value)
     {
         Reserve(10);
+        if (value < 1 << 28)
+        {
+            // Most values end here. Their lengths vary at random, so a loop's branch would often be guessed wrong.
+            var (small, further) = ((uint)value, BitOperations.Log2(value) / 7);
+            var spread = (small & 0x7f) | (small << 1 & 0x7f00) | (small << 2 & 0x7f_0000) | (small << 3 & 0x7f00_0000);
+            BinaryPrimitives.WriteUInt32LittleEndian(buffer.AsSpan(Length), spread | (0x80_8080u >> (24 - 8 * further)));
+            Length += further + 1;
+            return;
+        }
+
         var bytes = buffer;
         var at = Length;
         for (; value >= 0x80; value >>= 7)

@@ -1,3 +1,4 @@
+using System.Text;
 using StreamVerify.Engine.Bytes;
 using StreamVerify.Engine.Persistence;
 using StreamVerify.Engine.Values;
@@ -9,6 +10,9 @@ namespace StreamVerify.Engine.Tiles;
 internal abstract class SummaryRecord(SummaryPlan plan) : CachedRecord
 {
     private const byte Format = 1;
+
+    [ThreadStatic]
+    private static MemoryStream? scratch;
 
     protected SummaryPlan Plan => plan;
 
@@ -31,8 +35,9 @@ internal abstract class SummaryRecord(SummaryPlan plan) : CachedRecord
             return null;
         }
 
-        var bytes = new MemoryStream();
-        using var writer = new BinaryWriter(bytes);
+        var bytes = scratch ??= new MemoryStream();
+        bytes.SetLength(0);
+        using var writer = new BinaryWriter(bytes, Encoding.UTF8, leaveOpen: true);
         writer.Write(Format);
         Write(writer);
         return bytes.ToArray();
