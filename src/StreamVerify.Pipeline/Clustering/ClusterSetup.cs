@@ -30,6 +30,9 @@ internal sealed class ClusterSetup
           coordinated-shutdown.phases.cluster-sharding-shutdown-region.timeout = 25s
           remote.dot-netty.tcp { maximum-frame-size = 32MiB, send-buffer-size = 1MiB, receive-buffer-size = 1MiB }
           remote.retry-gate-closed-for = 1s
+
+          # A node that hears of a removal before the coordinator does is sent back to the removed node, and stays until this runs out.
+          remote.watch-failure-detector.acceptable-heartbeat-pause = 2s
           cluster {
             split-brain-resolver { active-strategy = keep-majority, stable-after = 4s, down-all-when-unstable = 20s }
             down-removal-margin = 500ms
@@ -38,7 +41,8 @@ internal sealed class ClusterSetup
             singleton.hand-over-retry-interval = 500ms
             singleton.min-number-of-hand-over-retries = 40
             sharding {
-              retry-interval = 250ms, rebalance-interval = 3s, handoff-timeout = 20s, waiting-for-state-timeout = 1s, updating-state-timeout = 2s
+              retry-interval = 250ms, rebalance-interval = 3s, handoff-timeout = 20s
+              waiting-for-state-timeout = 1s, updating-state-timeout = 2s
               least-shard-allocation-strategy { rebalance-absolute-limit = 16, rebalance-relative-limit = 0.5 }
             }
           }
