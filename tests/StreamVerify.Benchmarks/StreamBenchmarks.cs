@@ -27,6 +27,14 @@ internal static class StreamBenchmarks
             $"{packed / 1e6:F2} M pairs/s; a bare loop {bare / 1e6:F1} M: {packed / bare:P0} of it",
             "25% or 2 M/s",
             packed >= bare / 4 || packed >= 2e6);
+        var longer = new Workload(Runs: 3 * workload.Runs);
+        using (var topics = new Topics(size: 3))
+        {
+            topics.Fill(longer, WireFormat.MessagePack);
+            var rate = await Bench.MedianAsync(3, () => DrainAsync(bench, topics, longer, null), rate => -rate);
+            bench.Report("The same with three times the history", $"{rate / 1e6:F2} M pairs/s: {rate / bare:P0} of the bare loop");
+        }
+
         using (var topics = new Topics())
         {
             topics.Fill(workload, WireFormat.Json);
@@ -88,7 +96,7 @@ internal static class StreamBenchmarks
     }
 
     /// <summary>Pairs a second, from the last moment at which a fresh server had nothing until it has everything.</summary>
-    private static async Task<double> DrainAsync(Bench bench, Topics topics, Workload workload, Answer expected)
+    private static async Task<double> DrainAsync(Bench bench, Topics topics, Workload workload, Answer? expected)
     {
         // The topics are full before the server starts, so the clock is already running if it has read any when it is ready.
         var started = Stopwatch.GetTimestamp();
@@ -106,7 +114,7 @@ internal static class StreamBenchmarks
         }
 
         var rate = workload.Pairs / Stopwatch.GetElapsedTime(started).TotalSeconds;
-        Answer.OfOurs(await server.AnswerAsync()).MustEqual(expected, "Kafka and its peer");
+        expected?.MustEqual(Answer.OfOurs(await server.AnswerAsync()), "Kafka and its peer");
         return rate;
     }
 

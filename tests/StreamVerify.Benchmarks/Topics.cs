@@ -11,11 +11,11 @@ internal sealed class Topics : IDisposable
     private static readonly string[] Others = ["stations", "climatology", "scores", "alerts", "dead_letters"];
     private readonly IProducer<string, byte[]> producer;
 
-    /// <summary>Enough partitions for the mock, which keeps 5 MiB in each.</summary>
-    public Topics()
+    /// <summary>Enough partitions for so many times the reference workload: the mock keeps 5 MiB in each.</summary>
+    public Topics(int size = 1)
     {
-        Broker.CreateTopic(Forecasts, 24);
-        Broker.CreateTopic(Observations, 8);
+        Broker.CreateTopic(Forecasts, 24 * size);
+        Broker.CreateTopic(Observations, 8 * size);
         Array.ForEach(Others, name => Broker.CreateTopic(Broker.Unique(name), 1));
         producer = Producer(Broker);
     }
