@@ -64,7 +64,7 @@ internal sealed class Topics : IDisposable
             EnableAutoCommit = false,
             FetchWaitMaxMs = 50,
             FetchQueueBackoffMs = 10,
-            FetchMaxBytes = 8 << 20,
+            FetchMaxBytes = 64 << 20,
             QueuedMaxMessagesKbytes = 16 << 10,
             QueuedMinMessages = 50_000,
         };

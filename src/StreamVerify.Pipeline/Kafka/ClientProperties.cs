@@ -48,7 +48,9 @@ internal static class ClientProperties
         ["topic.metadata.refresh.interval.ms"] = "5000",
         ["fetch.wait.max.ms"] = "50",
         ["fetch.queue.backoff.ms"] = "10",
-        ["fetch.max.bytes"] = Text(8 << 20),
+
+        // Room for 1 MiB of each of many partitions. In a backlog they then advance together, and so fill the same pages.
+        ["fetch.max.bytes"] = Text(64 << 20),
         ["queued.max.messages.kbytes"] = Text(16 << 10),
         ["queued.min.messages"] = "50000",
 
